@@ -1,0 +1,8 @@
+"""Plan a short experiment on a linear plant, then get its impulse response with error bars."""
+
+__version__ = "0.1.0"
+
+from .checks import DataWarning, ExcitationError, SolverError
+from .hankel import excitation_order, hankel_matrix
+from .plants import Plant, fit_percent, paper_plant
+from .signals import chirp, gaussian, multisine, prbs
