@@ -3,6 +3,10 @@
 __version__ = "0.1.0"
 
 from .checks import DataWarning, ExcitationError, SolverError
+from .estimators.front import estimate
+from .estimators.residuals import Validation
+from .estimators.result import Estimate
+from .estimators.simulation import simulate
 from .hankel import excitation_order, hankel_matrix
 from .plants import Plant, fit_percent, paper_plant
 from .signals import chirp, gaussian, multisine, prbs
