@@ -3,6 +3,9 @@
 __version__ = "0.1.0"
 
 from .checks import DataWarning, ExcitationError, SolverError
+from .design.front import design_input
+from .design.planning import samples_needed, score_input
+from .design.result import Design
 from .estimators.front import estimate
 from .estimators.residuals import Validation
 from .estimators.result import Estimate
