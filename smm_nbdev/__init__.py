@@ -13,3 +13,4 @@ from .estimators.simulation import simulate
 from .hankel import excitation_order, hankel_matrix
 from .plants import Plant, fit_percent, paper_plant
 from .signals import chirp, gaussian, multisine, prbs
+from .studies.runner import monte_carlo
