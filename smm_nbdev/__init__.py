@@ -2,6 +2,8 @@
 
 __version__ = "0.1.0"
 
+from typing import TYPE_CHECKING, Any
+
 from .checks import DataWarning, ExcitationError, SolverError
 from .design.front import design_input
 from .design.planning import samples_needed, score_input
@@ -12,5 +14,48 @@ from .estimators.result import Estimate
 from .estimators.simulation import simulate
 from .hankel import excitation_order, hankel_matrix
 from .plants import Plant, fit_percent, paper_plant
+from .practice.records import Record, read_record
 from .signals import chirp, gaussian, multisine, prbs
 from .studies.runner import monte_carlo
+
+if TYPE_CHECKING:
+    from .practice.explorer import explore
+
+__all__ = [
+    "DataWarning",
+    "Design",
+    "Estimate",
+    "ExcitationError",
+    "Plant",
+    "Record",
+    "SolverError",
+    "Validation",
+    "chirp",
+    "design_input",
+    "estimate",
+    "excitation_order",
+    "explore",
+    "fit_percent",
+    "gaussian",
+    "hankel_matrix",
+    "monte_carlo",
+    "multisine",
+    "paper_plant",
+    "prbs",
+    "read_record",
+    "samples_needed",
+    "score_input",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "explore":  # it needs ipywidgets and Matplotlib, which are slow to import
+        from .practice.explorer import explore
+
+        return explore
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
