@@ -17,7 +17,7 @@ from scipy.linalg import lapack
 from .checks import Array
 from .hankel import triangular_root
 
-# %% ../nbs/04_gram.ipynb #8a776909
+# %% ../nbs/04_gram.ipynb #727ed00b
 def convolve(a: Array, b: Array) -> Array:
     """The full convolution of two vectors, by whichever route is faster."""
     if min(len(a), len(b)) <= 400:
@@ -27,12 +27,15 @@ def convolve(a: Array, b: Array) -> Array:
 
 def correlate(x: Array, g: Array) -> Array:
     """The sums Σₜ x[t + i]·g[t], for each shift i at which g fits inside x."""
-    extra, step = len(x) - len(g), 2048
-    if len(g) <= step:
+    shifts, width = len(x) - len(g) + 1, 48
+    if len(g) < 4096 + shifts or shifts < 8:
         return np.correlate(x, g)
-    total = np.zeros(extra + 1)
-    for t in range(0, len(g), step):
-        total += np.correlate(x[t : t + step + extra], g[t : t + step])
+    blocks, rows = (shifts - 2) // width + 2, len(g) // width - 1
+    G, X = g[: rows * width].reshape(-1, width), x[: (rows + blocks - 1) * width].reshape(-1, width)
+    products = np.hstack([G.T @ X[k : k + rows] for k in range(blocks)])
+    total = np.correlate(x[G.size :], g[G.size :])  # the samples that did not fill a row
+    for i, row in enumerate(products):
+        total += row[i : i + shifts]
     return total
 
 # %% ../nbs/04_gram.ipynb #9b7bf7f8

@@ -12,7 +12,9 @@ def random_problem(rng):
     size, gain = 10 ** rng.uniform(-6, 6), 10 ** rng.uniform(-3, 3)
     length = rng.integers(1, 100)
     baseline = gain * rng.standard_normal(length) * 0.85 ** np.arange(length) * (rng.random() > 0.1)
-    noise_var = rng.choice([0, 0.01, (size * gain) ** 2 * 10 ** rng.uniform(-4, 0)], p=[0.1, 0.1, 0.8])
+    noise_var = rng.choice(
+        [0, 0.01, (size * gain) ** 2 * 10 ** rng.uniform(-4, 0)], p=[0.1, 0.1, 0.8]
+    )
     model = {"n_past": L0, "noise_var": noise_var, "baseline": baseline, "offset": offset}
     kind, limits = rng.integers(3), {}
     if kind != 0:

@@ -5,65 +5,91 @@
 # %% auto #0
 __all__ = ['fit_auto']
 
-# %% ../../nbs/16c_auto.ipynb #4d31213a
+# %% ../../nbs/16c_auto.ipynb #e622ac66
 from contextlib import suppress
 
 import numpy as np
 from scipy.special import expit
+
+from ..checks import Array, ExcitationError, collecting
 from .error_bars import fit_smm
 from .long_response import LongFit, fit_long, pool
 from .rational import Candidate, criterion, fit_rational
-
-from ..checks import Array, ExcitationError
 from ..experiments import Data, Fit
 
-# %% ../../nbs/16c_auto.ipynb #60540685
+# %% ../../nbs/16c_auto.ipynb #1c2c12f6
 def _rational_weight(data: Data, long: LongFit, rational: Candidate) -> tuple[float, float]:
     """The rational models' weight, and their residual variance."""
     shared = np.concatenate([np.flatnonzero(run.measured) for run in data.runs]) >= long.first_row
     e = rational.residuals[shared]
-    lead = criterion(long.squares, long.rows, long.freedom + 3, 2)
-    lead -= criterion(e @ e, long.rows, rational.freedom, 2)
+    rows = long.rows / rational.tau
+    lead = criterion(long.squares / rational.tau, rows, long.freedom + 3, 2)
+    lead -= criterion(e @ e / rational.tau, rows, rational.freedom, 2)
     variance = rational.residuals.var() / (1 - rational.freedom / len(rational.residuals))
     return float(expit(lead / 20)), float(variance)
 
-# %% ../../nbs/16c_auto.ipynb #3c858271
+# %% ../../nbs/16c_auto.ipynb #e0a3fd41
+def _reined_in(rational: Candidate, long: LongFit) -> tuple[Array, Array]:
+    size = np.trace(long.cov) / len(long.h)
+    doubt = rational.cov + 4 * (long.cov + size * np.eye(len(long.h)))
+    gain = np.linalg.lstsq(doubt, rational.cov, rcond=None)[0].T
+    cov = rational.cov - gain @ rational.cov
+    return rational.h + gain @ (long.h - rational.h), (cov + cov.T) / 2
+
+# %% ../../nbs/16c_auto.ipynb #74f698d0
 def _plain_smm(data: Data, n: int, n_past: int | None) -> Fit | None:
-    columns = sum(len(run.u) - n - (n_past or 30) for run in data.unbroken(n))
-    if columns > 2 * (n + (n_past or 30)) * (data.n_u + data.n_y):
-        with suppress(ExcitationError):
-            return fit_smm(data, n, n_past)
+    with collecting() as doubts, suppress(ExcitationError):
+        fit = fit_smm(data, n, n_past)
+        return None if doubts or not np.isfinite(fit.cov).all() else fit
     return None
+
+
+def _pooled(
+    data: Data, j: int, n: int, long: LongFit, smm: Fit | None
+) -> tuple[Array, Array, float, str]:
+    """For output j: h, its covariance, σ² and a description."""
+    h, cov, variance = long.h, long.cov, long.squares / max(long.rows - long.freedom, 1)
+    shares = {f"smooth response of {long.whole.shape[1]} lags": 1.0}
+
+    def join(name: str, w: float, other: Array, other_cov: Array, other_variance: float) -> None:
+        nonlocal h, cov, variance, shares
+        h, cov = pool([h, other], [cov, other_cov], np.array([1 - w, w]))
+        variance += w * (other_variance - variance)
+        shares = {key: (1 - w) * share for key, share in shares.items()} | {name: w}
+
+    if rational := fit_rational(data, j, n, long):
+        w, rational_variance = _rational_weight(data, long, rational)
+        join(
+            f"rational near order {rational.order}",
+            w,
+            *_reined_in(rational, long),
+            rational_variance,
+        )
+    if smm:
+        own = np.arange(smm.h.size).reshape(smm.h.shape)[:, j].T.ravel()
+        smm_cov = smm.cov[np.ix_(own, own)]
+        w = float(expit(2 * np.log(np.trace(cov) / (np.trace(smm_cov) + 1e-100))))
+        if w >= 0.005:
+            join("SMM", w, smm.h.ravel()[own], smm_cov, smm.noise_var[j])
+    bare = long.gram / variance + np.eye(len(h)) * 4 / (np.mean(h**2) + np.trace(cov) / len(h))
+    values, vectors = np.linalg.eigh(bare)
+    cov = cov + vectors / (8 * values.clip(1e-14 * values[-1])) @ vectors.T
+    note = " + ".join(f"{share:.0%} {name}" for name, share in shares.items() if share >= 0.005)
+    return h, cov, variance, note
 
 
 def fit_auto(data: Data, n: int, n_past: int | None = None, noise_var: Array | None = None) -> Fit:
     """The pooled estimate, for standardised data."""
-    longs, results = fit_long(data, n), []
-    smm = None if all(long.settled for long in longs) else _plain_smm(data, n, n_past)
-    for j, long in enumerate(longs):
-        h, cov, variance = long.h, long.cov, long.squares / max(long.rows - long.freedom, 1)
-        shares = {f"smooth response of {long.whole.shape[1]} lags": 1.0}
-
-        if smm and not long.settled:
-            own = np.arange(smm.h.size).reshape(smm.h.shape)[:, j].T.ravel()
-            smm_cov = smm.cov[np.ix_(own, own)]
-            w = float(expit(2 * np.log(np.trace(cov) / (np.trace(smm_cov) + 1e-100))))
-            h, cov = pool([h, smm.h.ravel()[own]], [cov, smm_cov], np.array([1 - w, w]))
-            shares = {name: 1 - w for name in shares} | {"SMM": w}
-            variance += w * (smm.noise_var[j] - variance)
-
-        if rational := fit_rational(data, j, n, long):
-            w, rational_variance = _rational_weight(data, long, rational)
-            h, cov = pool([h, rational.h], [cov, rational.cov], np.array([1 - w, w]))
-            shares = {name: (1 - w) * share for name, share in shares.items()}
-            shares[f"rational models near order {rational.order}"] = w
-            variance += w * (rational_variance - variance)
-
-        cov = cov + variance / long.rows / 16 * np.eye(len(h))
-        if noise_var is not None:
-            cov, variance = cov * noise_var[j] / variance, noise_var[j]
-        note = " + ".join(f"{share:.0%} {name}" for name, share in shares.items() if share >= 0.005)
-        results.append((h, cov, variance, note))
-    means, covs, variances, notes = zip(*results)
+    longs = fit_long(data, n)
+    needless = all(long.settled and long.rows > 50_000 for long in longs)
+    smm = None if needless else _plain_smm(data, n, n_past)
+    means, covs, variances, notes = zip(
+        *(_pooled(data, j, n, long, smm) for j, long in enumerate(longs))
+    )
+    if noise_var is not None:
+        covs, variances = (
+            tuple(c * told / s for c, told, s in zip(covs, noise_var, variances)),
+            tuple(noise_var),
+        )
     fit = Fit.by_output(means, covs, variances, data.n_u, "; ".join(notes))
     return fit._replace(n_past=smm.n_past) if smm and "SMM" in fit.note else fit

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['Realisation', 'Candidate', 'criterion', 'fit_rational']
 
-# %% ../../nbs/16b_rational.ipynb #96e9235d
+# %% ../../nbs/16b_rational.ipynb #f48abcd7
 from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, signal
-from .long_response import LongFit, pool, resting_level
 
 from ..checks import Array
+from .long_response import LongFit, pool, redundancy, resting_level
 from ..experiments import Data
 from ..hankel import hankel_matrix
 
@@ -36,7 +36,7 @@ class Realisation:
         A = U.T @ self.later @ Vt.T / np.outer(root, root)
         return A, root[:, None] * Vt[:, : self.n_u], U[: self.n_y] * root, self.D
 
-# %% ../../nbs/16b_rational.ipynb #98f93376
+# %% ../../nbs/16b_rational.ipynb #344d2728
 def _shifts(x: Array, lags: range) -> Array:
     return np.asarray(linalg.toeplitz(x, np.zeros(lags.stop)))[:, lags.start :]
 
@@ -53,7 +53,8 @@ class Candidate(NamedTuple):
     cov: Array
     residuals: Array
     freedom: float
-    order: float
+    order: int
+    tau: float = 1.0
 
 
 class _OutputError:
@@ -126,8 +127,8 @@ class _OutputError:
         cov = e @ e / (len(e) - J.shape[1]) * root @ root.T
         return Candidate(h.ravel(), cov, e, J.shape[1], p)
 
-# %% ../../nbs/16b_rational.ipynb #f8e15cc4
-def criterion(squares: float, rows: int, freedom: float, penalty: float) -> float:
+# %% ../../nbs/16b_rational.ipynb #d1e2288f
+def criterion(squares: float, rows: float, freedom: float, penalty: float) -> float:
     """A misfit plus a `penalty` for each parameter, which rises as the rows run out."""
     misfit = rows * np.log(max(squares, 1e-13 * rows))
     return float(misfit + penalty * freedom * rows / max(rows - freedom / 2, 1))
@@ -139,8 +140,9 @@ def fit_rational(data: Data, output: int, n: int, long: LongFit) -> Candidate | 
     work = sum(len(run.u) for run in data.runs) * (data.n_u + len(data.runs)) ** 2
     if work > 80_000:  # each step passes over the data, and long records need the help least
         return None
-    clear = (np.abs(long.h) > 3 * np.sqrt(long.cov.diagonal())).reshape(data.n_u, n).any(axis=0)
-    onset = int(clear.argmax())
+    size, std = np.abs(long.h), np.sqrt(long.cov.diagonal())
+    awake = (size > 3 * std) | (size + 2 * std > 0.25 * size.max())  # clearly, or possibly
+    onset = int(awake.reshape(data.n_u, n).any(axis=0).argmax())
     skip = max(onset - 2, 0)
     shape = long.whole[:, skip : skip + 300].T[:, None]
     if len(shape) < 4:
@@ -158,7 +160,11 @@ def fit_rational(data: Data, output: int, n: int, long: LongFit) -> Candidate | 
                 scores.append(criterion(fit.residuals @ fit.residuals, rows, fit.freedom, 3))
     if not found:
         return None
+    e = min((fit.residuals for fit in found), key=lambda e: e @ e)
+    # A missed mode leaves its residual just where the poles are decided, so e is its own signal.
+    tau = max(redundancy(e, x) for x in (e[:, None], data.runs[0].u))
+    scores = [criterion(f.residuals @ f.residuals / tau, rows / tau, f.freedom, 3) for f in found]
     weights = np.exp((min(scores) - np.array(scores)) / 2)
     weights /= weights.sum()
-    h, cov = pool([fit.h for fit in found], [fit.cov for fit in found], weights)
-    return found[int(weights.argmax())]._replace(h=h, cov=cov)
+    h, cov = pool([fit.h for fit in found], [tau * fit.cov for fit in found], weights)
+    return found[int(weights.argmax())]._replace(h=h, cov=cov, tau=tau)

@@ -14,10 +14,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from .tables import Column, Table, read_table
-from .values import is_stamped, numbers, sample_slots, seconds
 
 from ..checks import Array, as_choice, as_flag, as_number, frozen
+from .tables import Column, Table, read_table
+from .values import is_stamped, numbers, sample_slots, seconds
 from ..reports import Summary, get_axes, plot_text
 
 # %% ../../nbs/41c_records.ipynb #2c78740c
@@ -113,7 +113,7 @@ def _find(table: Table, wanted: Any) -> list[int]:
         return [int(wanted) % count]
     raise ValueError(f"There is no column {wanted!r}. {_listing(table)}")
 
-# %% ../../nbs/41c_records.ipynb #615bc911
+# %% ../../nbs/41c_records.ipynb #fd9375ab
 def _climbs(table: Table, k: int) -> bool:
     head = table._replace(columns=[Column(c.labels, c.cells[:200]) for c in table.columns])
     try:
@@ -153,7 +153,10 @@ def _find_time(table: Table, free: list[int]) -> list[int]:
 def _times(table: Table, found: list[int], decimal: str | None) -> Array:
     k, cells = found[-1], table.columns[found[-1]].cells
     if not is_stamped(cells):
-        return numbers(table, k, _name(table, k), decimal)
+        times = numbers(table, k, _name(table, k), decimal, gaps=True)
+        if (empty := np.isnan(times)).any():
+            raise ValueError(f"Row {table.rows[empty.argmax()]} has an empty time. Mend that row.")
+        return times
     if (
         len(found) > 1
         and is_stamped(date := table.columns[found[-2]].cells)

@@ -157,7 +157,7 @@ class Study:
             }
         return Scene(s, plant.impulse_response(s.n), noise_var, found, trials)
 
-# %% ../../nbs/40a_scene.ipynb #0af93ecd
+# %% ../../nbs/40a_scene.ipynb #7e9ff2aa
 class Picture:
     """One figure, redrawn for each scene."""
 
@@ -165,11 +165,11 @@ class Picture:
         self.figure = Figure(figsize=(9.6, 4.2), dpi=100, layout="none")
         self.canvas = FigureCanvasAgg(self.figure)
         spacing = {
-            "left": 0.06,
+            "left": 0.07,
             "right": 0.99,
             "top": 0.93,
             "bottom": 0.11,
-            "wspace": 0.27,
+            "wspace": 0.3,
             "hspace": 0.62,
         }
         self.axes: Any = self.figure.subplots(2, 3, gridspec_kw=spacing)

@@ -119,7 +119,7 @@ def _columns(cells: list[Array], labels: list[list[str]]) -> list[Column]:
     named = [k for k, column in enumerate(columns) if column.labels[:1] not in ([], ["X_Value"])]
     return columns[min(used + named) : max(used) + 1]  # without empty margins
 
-# %% ../../nbs/41a_tables.ipynb #96df15c1
+# %% ../../nbs/41a_tables.ipynb #87587e17
 def _decode(raw: bytes) -> str:
     marks = {
         codecs.BOM_UTF32_LE: "utf-32",
@@ -137,7 +137,19 @@ def _decode(raw: bytes) -> str:
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if "\x00" in text:
         raise ValueError("This is not a text file. Save it as .csv, .xlsx, .mat, .npy or .npz.")
+    text = re.sub(r"\x1b\[[\d;]*m", "", text).replace("\xa0", " ")  # colours, no-break spaces
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _lines(text: str) -> list[str]:
+    """The lines, with a quoted cell that runs over several joined onto its first."""
+    lines = text.split("\n")
+    for k in range(len(lines) if '"' in text else 0):
+        if lines[k].count('"') % 2 and re.search(r'(^|[,;\t])"[^"]*(""[^"]*)*$', lines[k]):
+            ends = (i for i in range(k + 1, min(k + 10, len(lines))) if lines[i].count('"') % 2)
+            if (end := next(ends, 0)) and re.match(r'[^",;\t]*(""[^"]*)*"([,;\t]|$)', lines[end]):
+                lines[k : end + 1] = [" ".join(lines[k : end + 1])] + [""] * (end - k)
+    return lines
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -165,13 +177,13 @@ def _aligned(line: str, width: int) -> list[str]:
         return [line]  # a title, whose words would pass for names
     return plain
 
-# %% ../../nbs/41a_tables.ipynb #eade87f7
+# %% ../../nbs/41a_tables.ipynb #0a82b0e4
 def _read_text(raw: bytes) -> Table:
     import pandas as pd
 
     text, dt = _decode(raw), None
     check_file_size(text.count("\n"), MAX_FILE_ROWS, "rows")
-    lines = text.split("\n")
+    lines = _lines(text)
     if text.startswith("LabVIEW Measurement"):
         ends = [k for k, line in enumerate(lines[:200]) if line.startswith("***End_of_Header")]
         if step := re.search(

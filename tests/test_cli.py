@@ -1,0 +1,77 @@
+"""The command line gives the library's numbers, and loses no file."""
+
+import numpy as np
+import pytest
+
+import smm_nbdev as smm
+from smm_nbdev.cli import main
+
+DESIGN = "design u.csv --samples 63 --lags 13"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    u = smm.prbs(150)
+    y = smm.paper_plant().respond(u, noise_var=0.01, rng=0)
+    np.savetxt(
+        "log.csv",
+        np.c_[0.1 * np.arange(150), y, u, u**2],
+        delimiter=",",
+        header="t,T1,Q1,Q2",
+        comments="",
+    )
+
+    def run(line):
+        try:
+            code = main(line.split())
+        except SystemExit as stop:
+            code = stop.code
+        return code, *capsys.readouterr()
+
+    return run
+
+
+def test_estimate_then_design(run, tmp_path):
+    code, out, _ = run(
+        "estimate log.csv --lags 13 --inputs q1 --outputs 1 --csv h.csv --plot h.png"
+    )
+    expected = smm.estimate(smm.read_record("log.csv", inputs="Q1", outputs="T1"), n_lags=13)
+    assert code == 0 and "Q1 -> T1" in out and (tmp_path / "h.png").read_bytes()[1:4] == b"PNG"
+    np.testing.assert_array_equal(np.loadtxt("h.csv", delimiter=",", skiprows=1)[:, 2], expected.h)
+
+    assert run(f"{DESIGN} --bounds -1e-3 2e-3 --baseline h.csv --seed 4")[0] == 0
+    design = smm.design_input(63, 13, bounds=(-1e-3, 2e-3), baseline=expected.h, rng=4)
+    np.testing.assert_array_equal(np.loadtxt("u.csv", delimiter=",", skiprows=1)[:, 1], design.u)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("", "required"),
+        ("estimate log.csv", "--lags"),
+        ("estimate log.csv --lags 13", "3: 'Q2'. Choose them with --inputs and --outputs"),
+        ("estimate none.csv --lags 13", "no file"),
+        ("estimate log.csv --lags 13 --csv log.csv --force", "already in use"),
+        ("estimate log.csv --lags 500 --inputs 2 --outputs 1 --csv h.csv", "Too few samples"),
+        (DESIGN, "constraint is missing"),
+        (f"{DESIGN} --power 1 --plot u.nonsense", "not supported"),
+        (f"{DESIGN} --power 1 --plot no/u.png", "does not exist"),
+        (f"{DESIGN} --power 1 --baseline log.csv", "no column 'h'"),
+    ],
+)
+def test_errors_are_one_line_and_write_nothing(line, message, run, tmp_path):
+    code, out, err = run(line)
+    assert code and not out and message in err and err.count("\n") == 1
+    assert [path.name for path in tmp_path.iterdir()] == ["log.csv"]
+
+
+def test_nothing_is_overwritten_unless_asked(run, tmp_path):
+    (path := tmp_path / "u.csv").write_text("precious")
+    assert "--force" in run(f"{DESIGN} --power 1")[2] and path.read_text() == "precious"
+    assert run(f"{DESIGN} --power 1 --force")[0] == 0 and path.read_text().startswith("time,u")
+
+
+def test_help_and_version(run):
+    assert run("--version")[1] == f"smm {smm.__version__}\n"
+    assert all("examples:" in run(f"{command} --help")[1] for command in ("", "design", "estimate"))

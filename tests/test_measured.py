@@ -1,0 +1,70 @@
+"""Other people's measurements, read from the folder SMM_DATA_DIR."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import smm_nbdev as smm
+from smm_nbdev.checks import collecting
+
+pytestmark = pytest.mark.skipif("SMM_DATA_DIR" not in os.environ, reason="SMM_DATA_DIR is not set")
+
+
+def read(name, **columns):
+    return smm.read_record(Path(os.environ["SMM_DATA_DIR"], name), **columns)
+
+
+@pytest.mark.parametrize(
+    ("name", "columns", "shape", "dt"),
+    [
+        ("DCmotor_prbs_open_exp.csv", {}, (4093,), 0.02),
+        ("buck_id.csv", {}, (1001,), 1e-5),
+        ("tclab_data_step_test.xlsx", {}, (571,), 1),
+        (
+            "tclab_mimo_data.txt",
+            {"inputs": ["heater 1", "heater 2"], "outputs": [3, 4]},
+            (201, 2),
+            3,
+        ),
+        ("tclab_sine_test_5min_period.csv", {"inputs": "Q1", "outputs": "T1"}, (901,), 1),
+        (
+            "long_single_header_multi_ch.lvm",
+            {"inputs": "F", "outputs": ["m_1", "m_2"]},
+            (16384, 2),
+            0.000977,
+        ),
+    ],
+)
+def test_records_load(name, columns, shape, dt):
+    record = read(name, **columns)
+    assert record.y.shape == shape and record.dt == pytest.approx(dt, rel=0.01)
+
+
+@pytest.mark.parametrize("name", ["DCmotor_prbs_open_exp.csv", "buck_id.csv"])
+def test_auto_predicts_as_well_as_its_rivals(name):
+    record, scores = read(name), {}
+    u, y, k = record.u, record.y, int(0.7 * len(record.u))
+    for method in ("auto", "ls", "kernel", "smm"):
+        with collecting():
+            h = smm.estimate(
+                u[:k], y[:k], 100, method=method, offset=None if method == "auto" else True
+            ).h
+        scores[method] = 100 * (1 - (y - np.convolve(u, h)[: len(u)])[k:].std() / y[k:].std())
+    assert scores["auto"] > max(scores.values()) - 1
+
+
+@pytest.mark.parametrize(
+    ("name", "columns", "method"),
+    [
+        ("tclab_sine_test_5min_period.csv", {"inputs": "Q1", "outputs": "T1"}, "auto"),
+        ("tclab_sine_test_5min_period.csv", {"inputs": "Q1", "outputs": "T1"}, "smm"),
+        ("buck_id.csv", {}, "smm"),
+    ],
+)
+@pytest.mark.parametrize("n_lags", [20, 100])
+def test_poor_inputs_are_called_out(name, columns, method, n_lags):
+    with collecting() as doubts:
+        smm.estimate(read(name, **columns), n_lags=n_lags, method=method, offset=True)
+    assert any("too poor" in doubt for doubt in doubts)
