@@ -13,16 +13,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .practice.records import read_record
-from .practice.tables import read_table
-from .practice.values import numbers
-from .studies.workflow import demo
-
 from . import __version__
 from .checks import Array, SolverError, as_number, collecting
 from .design.front import design_input
 from .estimators.front import METHODS, estimate
+from .practice.records import read_record
+from .practice.tables import read_table
+from .practice.values import numbers
 from .reports import replacing
+from .studies.workflow import demo
 
 # %% ../nbs/42a_cli.ipynb #fd776249
 def _check_targets(
@@ -101,7 +100,7 @@ def _estimate(a: argparse.Namespace) -> str:
         result.to_csv(a.csv)
     return "\n".join([str(result), *(f"Wrote {path}" for path in (a.csv, a.plot) if path)])
 
-# %% ../nbs/42a_cli.ipynb #3f334b92
+# %% ../nbs/42a_cli.ipynb #fb936542
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(
@@ -125,7 +124,7 @@ def _add_shared(parser: argparse.ArgumentParser) -> None:
 def _add_design(commands: Any) -> None:
     examples = (
         "examples:\n  smm design u.csv --samples 63 --lags 13 --power 1\n"
-        "  smm design u.csv --samples 300 --lags 40 --bounds 20 80 --offset --dt 0.5 --baseline h.csv"
+        "  smm design u.csv --samples 300 --lags 40 --bounds 20 80 --offset --baseline h.csv"
     )
     parser = commands.add_parser("design", help="write an input file", epilog=examples)
     parser.set_defaults(run=_design)
@@ -153,7 +152,7 @@ def _add_design(commands: Any) -> None:
 def _add_estimate(commands: Any) -> None:
     examples = (
         "examples:\n  smm estimate log.csv --lags 50\n"
-        '  smm estimate log.xlsx --lags 50 --inputs "Heater 1" --outputs 3 4 --csv h.csv --plot h.png'
+        '  smm estimate log.xlsx --lags 50 --inputs "Heater 1" --outputs 3 --csv h.csv --plot h.png'
     )
     parser = commands.add_parser("estimate", help="estimate a response from a log", epilog=examples)
     parser.set_defaults(run=_estimate)

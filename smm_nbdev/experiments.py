@@ -14,8 +14,8 @@ import numpy as np
 
 from .checks import MAX_SAMPLES, Array, ExcitationError, as_signal
 
-# %% ../nbs/05_experiments.ipynb #b8abe82e
-def stretches(good: Array) -> list[tuple[int, int]]:
+# %% ../nbs/05_experiments.ipynb #d6cf2394
+def stretches(good: Any) -> list[tuple[int, int]]:
     """The (start, stop) of each unbroken stretch of True."""
     edges = np.flatnonzero(np.diff(good, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2]))
@@ -84,13 +84,13 @@ class Data:
                 n_samples -= len(run.u)
         return replace(self, runs=runs)
 
-# %% ../nbs/05_experiments.ipynb #73e1de15
+# %% ../nbs/05_experiments.ipynb #4249540e
 def as_experiments(x: Any) -> list[Any]:
     """Split `x` into a list with one entry for each experiment."""
     if not isinstance(x, list | tuple) or not x or not np.iterable(x[0]) or isinstance(x[0], str):
         return [x]
-    nested = all(isinstance(row, list | tuple) and len(row) == len(x[0]) for row in x)
-    return [x] if nested and len(x) > len(x[0]) else list(x)
+    widths = {len(row) if isinstance(row, list | tuple) else len(x) for row in x}
+    return [x] if len(widths) == 1 and len(x) > max(widths) else list(x)
 
 
 def as_pair(u: Any, y: Any, label: str = "", *, gaps: bool = False) -> tuple[Array, Array]:

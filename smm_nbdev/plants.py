@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 from scipy import signal
+
 from .checks import Array, Seed, as_count, as_floats, as_number, as_signal, as_vector
 
 # %% ../nbs/01_plants.ipynb #3b6e1aa1

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
 from .checks import Array
 
 # %% ../nbs/06_reports.ipynb #acc8aef2

@@ -8,6 +8,7 @@ __all__ = ['gaussian', 'prbs', 'multisine', 'chirp']
 # %% ../nbs/02_signals.ipynb #a0169175
 import numpy as np
 from scipy import signal
+
 from .checks import Array, Seed, as_bounds, as_count, as_number
 
 # %% ../nbs/02_signals.ipynb #73f2c364

@@ -124,8 +124,9 @@ def test_other_warnings():
     assert caught[0].filename == __file__
     with pytest.warns(smm.DataWarning, match="offset=True"):
         smm.estimate(U, Y + 20, 13, method="smm")
-    with pytest.warns(smm.DataWarning, match="too short"):
+    with collecting() as doubts:
         smm.estimate(U[:43], Y[:43], 13, method="smm", n_past=8)
+    assert "Record 6 more samples" in doubts[0]
     with pytest.warns(smm.DataWarning, match="only for plants up to order"):
         smm.design_input(45, 13, n_past=8, power=1)
     slow = signal.lfilter(*signal.butter(4, 0.2), smm.gaussian(150, rng=0))

@@ -19,7 +19,7 @@ def random_problem(rng):
     kind, limits = rng.integers(3), {}
     if kind != 0:
         limits["bounds"] = tuple(size * np.array([-1, 1]) + size * rng.choice([0, 0, 0.5, 1, 3]))
-    lo, hi = limits.get("bounds", (-size, size))
+    lo = limits.get("bounds", [-size])[0]
     if kind != 1:
         limits["power"] = max(lo, 0) ** 2 + rng.uniform(0.2, 1) * size**2
     if rng.random() < 0.2:

@@ -182,7 +182,7 @@ def _solve(
             v, converged = min(found, key=problem.cost), True
     return request.limits.enforce(centre + scale * v), converged
 
-# %% ../../nbs/26_design_input.ipynb #d00f2b5b
+# %% ../../nbs/26_design_input.ipynb #1bfb84fe
 def design_input(
     n_samples: int,
     n_lags: int,
@@ -264,8 +264,10 @@ def design_input(
             f"No exciting input was found within {' and '.join(request.limits.names)}. Relax them."
         )
     if (spare := design.excitation_order - request.problem.L) < design.n_past:
+        need = 2 * (n_lags + 2 * design.n_past) - 1
+        remedy = f"use {need} samples or more" if need > n_samples else "relax the limits"
         warn(
-            f"The input is exciting enough only for plants up to order {max(spare, 0)}. For the order "
-            f"that n_past={design.n_past} allows, use at least {2 * (n_lags + 2 * design.n_past) - 1} samples."
+            f"The input is exciting enough only for plants up to order {max(spare, 0)}. "
+            f"If yours may be of higher order, {remedy}."
         )
     return design

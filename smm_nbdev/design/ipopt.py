@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['MAX_IPOPT_SAMPLES', 'MAX_IPOPT_PRODUCTS', 'INSTEAD', 'ipopt_available', 'require_ipopt', 'solve_ipopt']
 
-# %% ../../nbs/23_ipopt.ipynb #af6416b6
+# %% ../../nbs/23_ipopt.ipynb #2dd14861
 import io
 import platform
 import sys
 import traceback
 from collections.abc import Iterable
 from contextlib import redirect_stdout
+from subprocess import Popen
 from typing import Any
 
 import numpy as np
@@ -89,7 +90,7 @@ def _write_programme(m: Any, problem: Problem, limits: Limits, start: Array) -> 
     m.Obj(f"{1 / (g0 @ g0):.17g}*({_dot(g, g)})")
     return inputs
 
-# %% ../../nbs/23_ipopt.ipynb #03cebfcc
+# %% ../../nbs/23_ipopt.ipynb #ca9082c8
 def solve_ipopt(problem: Problem, limits: Limits, start: Array, time_limit: float = 300) -> Array:
     """A local optimum of the paper's programme, to IPOPT's tolerance."""
     require_ipopt(problem)
@@ -104,7 +105,7 @@ def solve_ipopt(problem: Problem, limits: Limits, start: Array, time_limit: floa
             m.solve(disp=True)
     except BaseException as error:
         for frame, _ in traceback.walk_tb(error.__traceback__):
-            if hasattr(process := frame.f_locals.get("app"), "kill"):  # Gekko's only handle on it
+            if isinstance(process := frame.f_locals.get("app"), Popen):  # Gekko's only handle
                 process.kill()
                 process.wait()
         if not isinstance(error, Exception):

@@ -37,7 +37,7 @@ def filter_back(w: Array, h: Array) -> Array:
     """The transpose of filtering by h: the same filter, run backwards in time."""
     return convolve(w[::-1], h)[: len(w)][::-1]
 
-# %% ../../nbs/22_limits.ipynb #d601ec18
+# %% ../../nbs/22_limits.ipynb #48d2b504
 @dataclass(frozen=True, eq=False)
 class Limits:
     """The allowed inputs. The output is predicted as `idle` + response * u."""
@@ -125,7 +125,9 @@ class Limits:
         def violation(v: Array, margin: float) -> tuple[float, Array]:
             excess = [overshoot(term, v * reach, margin=margin) for term in self.terms]
             slope = sum(term.pull(v * reach, e) for term, e in zip(self.terms, excess))
-            return sum(e @ e for e in excess) / margin**2, np.asarray(2 * reach * slope / margin**2)
+            return float(sum(e @ e for e in excess)) / margin**2, np.asarray(
+                2 * reach * slope / margin**2
+            )
 
         for margin in (0.3, 0.03, 1e-3, 1e-5):  # the deeper inside, the less `enforce` loses
             if any(overshoot(term, u, margin=margin).any() for term in self.terms):

@@ -30,9 +30,9 @@ def log_cost(problem: Problem, u: Array) -> tuple[float, Array]:
     gradient[: len(through_y)] += filter_back(through_y, problem.baseline)
     return float(np.log(cost)), gradient * (2 / cost)
 
-# %% ../../nbs/24a_reduced.ipynb #583c5eb8
+# %% ../../nbs/24a_reduced.ipynb #3b62d06f
 Objective = Callable[[Array], tuple[float, Array]]
-Watch = Callable[[float], None]
+Watch = Callable[[float], object]
 
 
 def _descend(
@@ -91,7 +91,7 @@ def descend_on_sphere(
     v, done = _descend(objective, start, None, watch, 1e-10, goal=4e-5, steps=steps)
     return v * np.sqrt(energy / (v @ v)), done
 
-# %% ../../nbs/24a_reduced.ipynb #4ff5c375
+# %% ../../nbs/24a_reduced.ipynb #102928fa
 def descend_within(
     problem: Problem, limits: Limits, start: Array, watch: Watch, tolerance: float = 1e-5
 ) -> tuple[Array, bool]:
@@ -105,7 +105,7 @@ def descend_within(
         value, gradient = log_cost(problem, u)
         for term, shift, weight in zip(terms, shifts, weights):
             excess = overshoot(term, u, shift)
-            value += weight / 2 * (excess @ excess)
+            value += weight / 2 * float(excess @ excess)
             gradient += term.pull(u, weight * excess)
         return value + floor, gradient
 

@@ -16,7 +16,7 @@ from scipy import signal
 from ..checks import Array, as_number
 from ..reports import Summary, get_axes, write_table
 
-# %% ../../nbs/25_design.ipynb #d87e70a7
+# %% ../../nbs/25_design.ipynb #a5ba549d
 @dataclass(frozen=True, repr=False, eq=False)
 class Design(Summary):
     """An input and its merit, as `design_input` and `score_input` return them.
@@ -99,6 +99,7 @@ class Design(Summary):
     def _facts(self) -> list[tuple[str, str]]:
         names = ("power", "bounds", "max_step", "output_bounds", "offset")
         limits = [f"{name}={getattr(self, name)}" for name in names if getattr(self, name)]
+        u, order = self.u, max(self.excitation_order - self.n_lags - self.n_past, 0)
         noise = f"{'an assumed ' * self.noise_assumed}noise variance of {self.noise_var:.3g}"
         return [
             ("size", f"{len(self.u)} samples, {self.n_lags} lags, {self.n_past} past samples"),
@@ -106,12 +107,6 @@ class Design(Summary):
             ("solver", self.solver + ("" if self.converged else " (stopped before converging)")),
             ("cost", f"{self.cost:.5g}, {self.gap:.2%} above the bound of {self.lower_bound:.5g}"),
             ("expected error", f"{self.expected_std:.3g} for each coefficient, at {noise}"),
-            (
-                "signal",
-                f"from {self.u.min():.4g} to {self.u.max():.4g}, mean square {np.mean(self.u**2):.4g}",
-            ),
-            (
-                "exciting enough",
-                f"for plants up to order {max(self.excitation_order - self.n_lags - self.n_past, 0)}",
-            ),
+            ("signal", f"from {u.min():.4g} to {u.max():.4g}, mean square {np.mean(u**2):.4g}"),
+            ("exciting enough", f"for plants up to order {order} at least"),
         ]

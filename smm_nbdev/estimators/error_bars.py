@@ -5,7 +5,8 @@ r"""How wrong is the SMM's answer likely to be, and what if nobody tells us $\si
 # %% auto #0
 __all__ = ['smm_covariance', 'noise_level', 'default_past', 'prepare_smm', 'fit_smm']
 
-# %% ../../nbs/12_error_bars.ipynb #55009305
+# %% ../../nbs/12_error_bars.ipynb #cd8cc4f1
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -62,13 +63,13 @@ def noise_level(data: Data) -> Array:
         levels.append(level)
     return np.array(levels)
 
-# %% ../../nbs/12_error_bars.ipynb #618bf0aa
+# %% ../../nbs/12_error_bars.ipynb #829388ce
 def default_past(lengths: Sequence[int], n: int, n_u: int = 1, n_y: int = 1) -> int:
     """L0 for unbroken records of these lengths."""
     usable = [length for length in lengths if length > n] or [0]
     spare = sum(usable) - len(usable) * (n - 1) - n * n_u
     affordable = 0.6 * spare / (len(usable) + n_u + n_y)
-    return max(1, round(min(affordable, sum(usable) ** 0.5, 30)))
+    return max(1, round(min(affordable, math.sqrt(sum(usable)), 30)))
 
 
 def prepare_smm(
@@ -90,7 +91,7 @@ def prepare_smm(
         noise_var,
     )  # λ = 0 needs the columns
 
-# %% ../../nbs/12_error_bars.ipynb #2c1d6c0d
+# %% ../../nbs/12_error_bars.ipynb #ab8082e3
 def fit_smm(data: Data, n: int, n_past: int | None = None, noise_var: Array | None = None) -> Fit:
     """The paper's closed form, with error bars."""
     model, solution, noise_var = prepare_smm(data, n, n_past, noise_var)
@@ -100,5 +101,5 @@ def fit_smm(data: Data, n: int, n_past: int | None = None, noise_var: Array | No
     pasts = [-(solution.ridge * solve(solution.R, target))[model.past] for target in targets]
     h = (solution.theta @ np.transpose(targets)).reshape(data.n_y, n, -1).transpose(1, 0, 2)
     cov = smm_covariance(model, solution.theta, weights, pasts, noise_var)
-    cost = sum(part @ part for part in weights[0]) if data.n_u == 1 else None
+    cost = float(sum(part @ part for part in weights[0])) if data.n_u == 1 else None
     return Fit(h, cov, noise_var, "the signal matrix model, in closed form", model.L0, cost)

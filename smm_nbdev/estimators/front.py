@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['METHODS', 'MAX_ROWS', 'MAX_COEFFICIENTS', 'MAX_CHANNELS', 'check_size', 'as_variances', 'estimate']
 
-# %% ../../nbs/18b_estimate.ipynb #4271d1fc
+# %% ../../nbs/18b_estimate.ipynb #f1648b5a
 from dataclasses import replace
 from typing import Any
 
@@ -23,7 +23,7 @@ from smm_nbdev.checks import (
 )
 from .auto import fit_auto
 from .error_bars import default_past, fit_smm
-from .input_checks import RICHER, check_strength, live_inputs, live_outputs
+from .input_checks import check_strength, live_inputs, live_outputs
 from .kernel import fit_kernel
 from .long_response import resting_level
 from .ls import Regression, fit_ls, with_past
@@ -78,7 +78,7 @@ def _from_records(source: Any, dt: float | None) -> tuple[Any, Any, float | None
     dt = dt if dt is not None or not times else times[0]
     return [record.u for record in records], [record.y for record in records], dt, names
 
-# %% ../../nbs/18b_estimate.ipynb #524b2bcf
+# %% ../../nbs/18b_estimate.ipynb #644e4acf
 def _fit(
     method: str, data: Data, n: int, n_past: int | None, noise_var: Array | None, **options: Any
 ) -> Fit:
@@ -102,10 +102,10 @@ def _fit(
         fit = fit_n4sid(data, n, n_past, noise_var, **options)
     else:
         fit = {"auto": fit_auto, "smm": fit_smm, "mle": fit_mle}[method](data, n, n_past, noise_var)
-    if not has_prior and weakest < 0.01 and np.trace(fit.cov) > 0.25 * np.sum(fit.h**2):
+    if not has_prior and weakest < 0.01 and np.trace(fit.cov) > 0.1 * np.sum(fit.h**2):
         warn(
-            f"The input is too poor for method={method!r}: it is weak at some frequencies, and the "
-            f"error is about as large as the response. Use method='auto'. {RICHER}"
+            f"The input is too poor for method={method!r}: it is weak at some frequencies, and "
+            "the error is comparable to the response. Use method='auto', or a richer input."
         )
     return fit
 

@@ -44,7 +44,7 @@ def check_strength(data: Data, depth: int, *, has_prior: bool) -> float:
         )
     return float(values[-1])
 
-# %% ../../nbs/17a_input_checks.ipynb #d0c7399b
+# %% ../../nbs/17a_input_checks.ipynb #29c7d598
 def _is_constant(signals: Sequence[Array]) -> Array:
     low = np.min([np.fmin.reduce(x, axis=0) for x in signals], axis=0)
     return np.asarray(low == np.max([np.fmax.reduce(x, axis=0) for x in signals], axis=0))
@@ -80,7 +80,7 @@ def live_inputs(data: Data, names: Sequence[str]) -> tuple[list[int], list[int]]
 def live_outputs(data: Data, names: Sequence[str]) -> list[int]:
     """The outputs that move at all. Takes standardised data."""
     constant = _is_constant([run.y for run in data.runs])
-    for j in np.flatnonzero(constant):
+    for j in np.flatnonzero(constant).tolist():
         which = "The output" if data.n_y == 1 else f"Output {names[j]!r}"
         warn(f"{which} is constant, so its response is given as zero. Check the sensor.")
     live = np.flatnonzero(~constant).tolist()

@@ -11,9 +11,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import optimize
 from scipy.linalg import lapack, toeplitz
-from .ls import Regression
 
 from ..checks import Array, as_choice
+from .ls import Regression
 from ..experiments import Data, Fit
 from ..gram import solve, solve_lower, solve_upper
 

@@ -65,7 +65,7 @@ def _equations(data: Data, m: int, n: int) -> tuple[Regression, int]:
         runs.append(Run(np.hstack([padded.u, pulses]), padded.y, run.experiment))
     return Regression(replace(data, runs=runs), m, spare=-m * (data.n_u + count)), 0
 
-# %% ../../nbs/16a_long_response.ipynb #98a6bad8
+# %% ../../nbs/16a_long_response.ipynb #014940ab
 def pool(means: Sequence[Array], covs: Sequence[Array], weights: Array) -> tuple[Array, Array]:
     """The mean and covariance of a mixture."""
     mean = weights @ np.array(means)
@@ -106,7 +106,7 @@ class _Priors:
             for delay in (0, 0.1, 0.3)
             for c in (-4, 1, 8)
         ]
-        x = min(starts, key=self.score)
+        x: Array = min(starts, key=self.score)
         for tries in (12, 20) if self.regression.size < 600 else (6, 8):
             x = tune(self.score, [x, *self._read_off(x)], self.steps, tries * len(x))
         return x
@@ -115,7 +115,8 @@ class _Priors:
         """Copies of x with the ringing and dead time that its own estimate shows."""
         h = self.posterior(x).mean.reshape(-1, self.regression.n_lags)
         r0, r1, r2 = (np.sum(h[:, k:] * h[:, : h.shape[1] - k]) for k in range(3))
-        kappa = np.array([r1 / r0, (r0 * r2 - r1**2) / (r0**2 - r1**2)]).clip(-0.999, 0.999)
+        r1, r2 = r1 / (r0 + 1e-300), r2 / (r0 + 1e-300)
+        kappa = np.array([r1, (r2 - r1**2) / (1 - r1**2)]).clip(-0.999, 0.999)
         size = np.abs(h[: self.n_u]).max(axis=0)
         onset = np.argmax(size > 0.2 * size.max()) ** 0.5
         return [

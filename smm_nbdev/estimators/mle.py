@@ -8,10 +8,10 @@ __all__ = ['MAX_MLE_COLUMNS', 'likelihood', 'fit_mle']
 # %% ../../nbs/13_mle.ipynb #ea9edd86
 import numpy as np
 from scipy import linalg, optimize
-from .error_bars import prepare_smm, smm_covariance
-from .smm import weight_covariance
 
 from ..checks import Array, warn
+from .error_bars import prepare_smm, smm_covariance
+from .smm import weight_covariance
 from ..experiments import Data, Fit
 from ..gram import convolve
 

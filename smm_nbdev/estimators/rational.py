@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['Realisation', 'Candidate', 'criterion', 'fit_rational']
 
-# %% ../../nbs/16b_rational.ipynb #f48abcd7
-from typing import NamedTuple
+# %% ../../nbs/16b_rational.ipynb #50364f24
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg, signal
@@ -36,7 +36,7 @@ class Realisation:
         A = U.T @ self.later @ Vt.T / np.outer(root, root)
         return A, root[:, None] * Vt[:, : self.n_u], U[: self.n_y] * root, self.D
 
-# %% ../../nbs/16b_rational.ipynb #344d2728
+# %% ../../nbs/16b_rational.ipynb #dec61632
 def _shifts(x: Array, lags: range) -> Array:
     return np.asarray(linalg.toeplitz(x, np.zeros(lags.stop)))[:, lags.start :]
 
@@ -90,7 +90,9 @@ class _OutputError:
     def slopes(self, a: Array, P: Array, b: Array) -> Array:
         parts = np.split(P[:, : self.n_dynamic] @ b[: self.n_dynamic], self.ends[1:-1])
         lags = range(1, len(a) + 1)
-        return -np.vstack([_shifts(_inverse_filter(a, y), lags) for y in parts])[self.measured]
+        return -np.vstack([_shifts(_inverse_filter(a, y), lags) for y in parts]).compress(
+            self.measured, 0
+        )
 
     def fit(self, a: Array, n: int) -> Candidate:
         (P, Q, b, e), damping = self.project(a), 1e-4
@@ -127,8 +129,8 @@ class _OutputError:
         cov = e @ e / (len(e) - J.shape[1]) * root @ root.T
         return Candidate(h.ravel(), cov, e, J.shape[1], p)
 
-# %% ../../nbs/16b_rational.ipynb #d1e2288f
-def criterion(squares: float, rows: float, freedom: float, penalty: float) -> float:
+# %% ../../nbs/16b_rational.ipynb #72cb7f1b
+def criterion(squares: Any, rows: float, freedom: float, penalty: float) -> float:
     """A misfit plus a `penalty` for each parameter, which rises as the rows run out."""
     misfit = rows * np.log(max(squares, 1e-13 * rows))
     return float(misfit + penalty * freedom * rows / max(rows - freedom / 2, 1))
@@ -147,7 +149,8 @@ def fit_rational(data: Data, output: int, n: int, long: LongFit) -> Candidate | 
     shape = long.whole[:, skip : skip + 300].T[:, None]
     if len(shape) < 4:
         return None
-    realisation, found, scores = Realisation(shape), [], []
+    realisation, found = Realisation(shape), []
+    scores: list[float] = []
     for order in (1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16):
         if order > realisation.rank or (scores and np.argmin(scores) < len(scores) - 6):
             break

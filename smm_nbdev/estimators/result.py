@@ -62,7 +62,7 @@ def _reduced(h: Array, order: int) -> tuple[Array, Array, Array, Array]:
             break
     return A, B * u_scale, C * y_scale, D * y_scale * u_scale
 
-# %% ../../nbs/18a_result.ipynb #0de7d6c1
+# %% ../../nbs/18a_result.ipynb #d1f4a8e7
 @dataclass(frozen=True, repr=False, eq=False)
 class Estimate(Summary):
     """An impulse response with its uncertainty, as `estimate` returns it.
@@ -103,7 +103,7 @@ class Estimate(Summary):
     @property
     def std(self) -> Array:
         """The standard error of each coefficient, shaped like `h`."""
-        return np.sqrt(self.cov.diagonal().clip(0)).reshape(self.h.shape)
+        return np.asarray(np.sqrt(self.cov.diagonal().clip(0))).reshape(self.h.shape)
 
     @property
     def _cube(self) -> Array:

@@ -9,21 +9,21 @@ __all__ = ['simulate']
 from typing import Any
 
 import numpy as np
+
+from ..checks import Array, SolverError, as_count, as_flag, as_signal, one_thread, warn
 from .error_bars import default_past, prepare_smm
 from .front import as_variances, check_size
 from .input_checks import check_strength
 from .smm import SignalModel, Solution
-
-from ..checks import Array, SolverError, as_count, as_flag, as_signal, one_thread, warn
 from ..experiments import Data, as_data, as_experiments, standardise
 
-# %% ../../nbs/19_simulate.ipynb #8cc8b206
+# %% ../../nbs/19_simulate.ipynb #a3ea02fb
 def _trust_past(
     model: SignalModel, solution: Solution, target: Array, noise_var: Array, ini_var: Array
 ) -> Solution:
     previous = np.inf
     for _ in range(50):
-        size = sum(g @ g for g in model.weights(solution, target))
+        size = float(sum(g @ g for g in model.weights(solution, target)))
         if size == 0 or abs(size - previous) < 1e-8 * size:
             break
         lam = model.n_y * (model.L * noise_var + model.n * ini_var / size)

@@ -5,28 +5,28 @@
 # %% auto #0
 __all__ = ['weight_covariance', 'Solution', 'SignalModel']
 
-# %% ../../nbs/11_smm.ipynb #d7f5a8e3
+# %% ../../nbs/11_smm.ipynb #f08f49f4
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import toeplitz
 
-from ..checks import Array
+from ..checks import Array, ExcitationError
 from ..experiments import Data, require_windows
 from ..gram import SignalMatrix, correlate, solve, solve_upper
 
-# %% ../../nbs/11_smm.ipynb #cef7d67e
+# %% ../../nbs/11_smm.ipynb #5bfb746b
 def weight_covariance(g: Sequence[Array], other: Sequence[Array], L: int) -> Array:
     """cov(Wg, W·other) for the depth-L Hankel matrix W of unit white noise, summed over pieces."""
 
     def lagged(a: Sequence[Array], b: Sequence[Array]) -> Array:
-        return np.sum([correlate(np.r_[y, np.zeros(L - 1)], x) for x, y in zip(a, b)], axis=0)
+        return np.asarray(sum(correlate(np.r_[y, np.zeros(L - 1)], x) for x, y in zip(a, b)))
 
     column = lagged(g, other)
     return np.asarray(toeplitz(column, column if other is g else lagged(other, g)))
 
-# %% ../../nbs/11_smm.ipynb #30a0a6a1
+# %% ../../nbs/11_smm.ipynb #c805b863
 class Solution(NamedTuple):
     """The factor R of K = RᵀR, the predictor Θ = Yf ZᵀK⁻¹, and the diagonal added to ZZᵀ."""
 
@@ -55,6 +55,8 @@ class SignalModel:
         ridge[self.past] = np.repeat(lam, self.L0)
         ridge[k:] = self.Z.n_columns  # leaves the first k rows of R alone, and keeps the rest tame
         R = self.Z.factor(ridge)
+        if np.abs(R.diagonal()[: self.past.start]).min() < 1e-9 * self.Z.n_columns**0.5:
+            raise ExcitationError(f"The input is not exciting of order {self.L}. Use a richer one.")
         return Solution(R[:k, :k], solve_upper(R[:k, :k], R[:k, k:]).T, ridge[:k])
 
     def pulse(self, channel: int = 0) -> Array:

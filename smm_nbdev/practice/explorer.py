@@ -11,15 +11,15 @@ from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
-from .scene import PLANTS, Picture, Scene, Settings, Study, recipe
 
 from ..checks import collecting
 from ..design.result import Design
 from ..plants import Plant, as_plant
+from .scene import PLANTS, Picture, Scene, Settings, Study, recipe
 
-# %% ../../nbs/40b_explorer.ipynb #9c2ab802
+# %% ../../nbs/40b_explorer.ipynb #8795d886
 def _controls(plants: list[str]) -> dict[str, Any]:
-    look = {"style": {"description_width": "125px"}, "layout": {"width": "auto"}}
+    look = {"style": {"description_width": "108px"}, "layout": {"width": "auto"}}
     slide, start = {"continuous_update": False, **look}, Settings()
     snrs = [3, 10, 20, 30, 50, 100, 200, 300, 500, 1000, 10_000]
     limits = {"energy: mean u² ≤ E₀": "energy", "magnitude: |u| ≤ ū": "magnitude"}
@@ -32,7 +32,7 @@ def _controls(plants: list[str]) -> dict[str, Any]:
     }
     solvers = {"reduced (fast)": "reduced", "IPOPT (the paper's)": "ipopt"}
     return {
-        "N": widgets.IntSlider(start.N, 20, 300, description="Samples N", **slide),
+        "N": widgets.IntSlider(start.N, 20, 250, description="Samples N", **slide),
         "n": widgets.IntSlider(start.n, 2, 50, description="Lags n", **slide),
         "L0": widgets.IntSlider(start.L0, 1, 20, description="Past samples L₀", **slide),
         "snr": widgets.SelectionSlider(

@@ -66,7 +66,7 @@ class Record(Summary):
             panel.set(xlabel="time" if self.dt else "sample", ylabel=plot_text(", ".join(names)))
         return axes
 
-# %% ../../nbs/41c_records.ipynb #70984ca0
+# %% ../../nbs/41c_records.ipynb #9c1d4b5a
 def _name(table: Table, k: int) -> str:
     labels = table.columns[k].labels
     return re.sub(r"^'(?=[-=+@])", "", labels[0]) if labels else f"column {k}"
@@ -93,10 +93,13 @@ def _find(table: Table, wanted: Any) -> list[int]:
         return [k for item in wanted for k in _find(table, item)]
     count = len(table.columns)
     if isinstance(wanted, str):
-        for ours, theirs in [(str, str), (_loose, _loose), (_bare, _loose)]:
-            found = [
-                k for k, c in enumerate(table.columns) if theirs(wanted) in map(ours, c.labels)
-            ]
+        spellings: list[tuple[Any, str]] = [
+            (str, wanted),
+            (_loose, _loose(wanted)),
+            (_bare, _loose(wanted)),
+        ]
+        for spell, name in spellings:
+            found = [k for k, c in enumerate(table.columns) if name in map(spell, c.labels)]
             one_array = all(_name(table, k).endswith(f"[{i}]") for i, k in enumerate(found))
             if len(found) > 1 and not one_array:
                 raise ValueError(

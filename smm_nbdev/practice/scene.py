@@ -27,7 +27,7 @@ from ..experiments import Data
 from ..plants import Plant, fit_percent, paper_plant
 from ..signals import gaussian, prbs
 
-# %% ../../nbs/40a_scene.ipynb #6e344466
+# %% ../../nbs/40a_scene.ipynb #5696a8dc
 FILTERS = {
     "first-order lag": ([0, 0.6], [1, -0.8]),
     "sharp resonance": ([0, 0.22], [1, -1.4, 0.95]),
@@ -61,9 +61,9 @@ class Settings(NamedTuple):
 
     @property
     def starts(self) -> int:
-        return 1 if self.solver == "ipopt" or self.constraint == "energy" else 6
+        return 1 if self.solver == "ipopt" or self.constraint == "energy" else 12
 
-# %% ../../nbs/40a_scene.ipynb #cbc9ecd1
+# %% ../../nbs/40a_scene.ipynb #62634f00
 class Trial(NamedTuple):
     """An input, its first estimate, and W and ‖g‖² over repeated noise."""
 
@@ -98,7 +98,7 @@ def _trial(plant: Plant, u: Array, s: Settings, noise_var: float) -> Trial:
         solution = model.solve(np.array([model.L * noise_var]))
         (g,) = model.weights(solution, model.pulse())
         results.append((fit_percent(h, solution.theta[:, s.L0]), g @ g))
-    return Trial(u, first, *np.transpose(results))
+    return Trial(u, first, *np.array(results).T)
 
 
 class Study:
@@ -157,12 +157,13 @@ class Study:
             }
         return Scene(s, plant.impulse_response(s.n), noise_var, found, trials)
 
-# %% ../../nbs/40a_scene.ipynb #7e9ff2aa
+# %% ../../nbs/40a_scene.ipynb #1581deac
 class Picture:
     """One figure, redrawn for each scene."""
 
     def __init__(self) -> None:
-        self.figure = Figure(figsize=(9.6, 4.2), dpi=100, layout="none")
+        self.figure = Figure(figsize=(9.6, 4.2), dpi=100)
+        self.figure.set_layout_engine("none")
         self.canvas = FigureCanvasAgg(self.figure)
         spacing = {
             "left": 0.07,
@@ -211,7 +212,7 @@ class Picture:
         self.canvas.print_png(image, pil_kwargs={"compress_level": 3})
         return image.getvalue()
 
-# %% ../../nbs/40a_scene.ipynb #cb30de63
+# %% ../../nbs/40a_scene.ipynb #c7081ae1
 def recipe(scene: Scene) -> str:
     """Python that reproduces the design and the two estimates of a scene."""
     s, noise = scene.settings, f"noise_var={scene.noise_var:g}"
@@ -226,7 +227,9 @@ def recipe(scene: Scene) -> str:
         own = "explorer.plant  # after explorer = smm.explore(plant=...)"
         lines += [f"plant = {'smm.paper_plant()' if s.plant in PLANTS else own}"]
     sizes, limit = f"{s.n}, n_past={s.L0}", f"{name}={value}"
-    first = f"smm.estimate(usual, plant.respond(usual, {noise}, rng=10**6), {sizes}, method={s.baseline!r})"
+    prior = f"plant.respond(usual, {noise}, rng=10**6)"
+    first = f"smm.estimate(usual, {prior}, {sizes}, method={s.baseline!r})"
+    seed = s.draw * REPEATS
     return "\n".join(
         [
             *lines,
@@ -234,7 +237,7 @@ def recipe(scene: Scene) -> str:
             "baseline = " + {"true": "plant", "none": "None"}.get(s.baseline, first),
             f"design = smm.design_input({s.N}, {sizes}, {noise}, baseline=baseline, {limit},",
             f"                          solver={s.solver!r}, starts={s.starts}, rng=0)",
-            f"records = [(u, plant.respond(u, {noise}, rng={s.draw * REPEATS})) for u in (design.u, usual)]",
+            f"records = [(u, plant.respond(u, {noise}, rng={seed})) for u in (design.u, usual)]",
             f"estimates = [smm.estimate(u, y, {sizes}, {noise}, method='smm') for u, y in records]",
         ]
     )

@@ -5,15 +5,16 @@
 # %% auto #0
 __all__ = ['MAX_BYTES', 'MAX_FILE_ROWS', 'MAX_COLUMNS', 'STAMP', 'Column', 'Table', 'check_file_size', 'read_table']
 
-# %% ../../nbs/41a_tables.ipynb #7b00a243
+# %% ../../nbs/41a_tables.ipynb #b82a0b36
 import codecs
 import csv
 import io
+import math
 import re
-import traceback
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -46,15 +47,19 @@ def check_file_size(size: float, limit: int = MAX_BYTES, unit: str = "bytes") ->
     if size > limit:
         raise ValueError(f"The file has {size:,.0f} {unit}, and the limit is {limit:,}. Split it.")
 
-# %% ../../nbs/41a_tables.ipynb #a369701b
+# %% ../../nbs/41a_tables.ipynb #53b07e75
 _NUMBER = r"[-+−]?(\d[\d.,'’ \xa0\u202f]*|[.,]\d+)([eEdD][-+]?\d+)?"
 STAMP = re.compile(
-    r"(\d{1,4}[-/. ](\d\d?|[A-Za-z]{3,9})[-/. ]\d{1,4}|[A-Za-z]{3,9} \d\d?, \d{4}|\d+:\d\d)([-+\d:.,TZ ]|[AaPp][Mm]|UTC|GMT)*"
+    r"(\d{1,4}[-/. ](\d\d?|[A-Za-z]{3,9})[-/. ]\d{1,4}"  # a date,
+    r"|[A-Za-z]{3,9} \d\d?, \d{4}|\d+:\d\d)"  # one that starts with its month, or a time of day
+    r"([-+\d:.,TZ ]|[AaPp][Mm]|UTC|GMT)*"
 )
 _VALUE = re.compile(rf"(?!\d+[.,]\d+ )(?:{_NUMBER})|{STAMP.pattern}")
 _UNIT = re.compile(
-    r"[\[(].*[\])]|[-%1]?|.*[°/^²].*|[mkµμun]?(s|V|A|W|N|m|g|Hz|Pa)|sec|min|h|[CKF]|rpm|rad|deg ?[CF]?|bar|Nm|volts?|seconds?|percent"
+    r"[\[(].*[\])]|[-%1]?|.*[°/^²].*|[mkµμun]?(s|V|A|W|N|m|g|Hz|Pa)"
+    r"|sec|min|h|[CKF]|rpm|rad|deg ?[CF]?|bar|Nm|volts?|seconds?|percent"
 )
+# A comment's first characters, but not a spreadsheet's #DIV/0! or the unit %.
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)+|//|%(?![,;\t]|\s*$))\s*")
 
 
@@ -177,78 +182,89 @@ def _aligned(line: str, width: int) -> list[str]:
         return [line]  # a title, whose words would pass for names
     return plain
 
-# %% ../../nbs/41a_tables.ipynb #0a82b0e4
-def _read_text(raw: bytes) -> Table:
+# %% ../../nbs/41a_tables.ipynb #a7642f8f
+def _labview(lines: list[str]) -> float | None:
+    """Blank out LabVIEW's two header blocks, and return the sample time that they state."""
+    ends = [k for k, line in enumerate(lines[:200]) if line.startswith("***End_of_Header")][:2]
+    size = ends[-1] + 1 if ends else 0
+    header, lines[:size] = "\n".join(lines[:size]), [""] * size
+    step = re.search(r"^Delta_X(?:\t([-+\d.,Ee]+)|,([-+\d.Ee]+))", header, re.M)
+    return float((step[1] or step[2]).replace(",", ".")) if step else None
+
+
+def _cells(lines: list[str], rows: list[int], separator: str, width: int) -> list[Array]:
+    """The cells of these rows, column by column."""
     import pandas as pd
 
-    text, dt = _decode(raw), None
-    check_file_size(text.count("\n"), MAX_FILE_ROWS, "rows")
-    lines = _lines(text)
-    if text.startswith("LabVIEW Measurement"):
-        ends = [k for k, line in enumerate(lines[:200]) if line.startswith("***End_of_Header")]
-        if step := re.search(
-            r"^Delta_X[\t,]([-+\d.Ee]+(,\d+(E[-+]\d+)?(?=\t|$))?)", text[:20_000], re.M
-        ):
-            dt = float(step[1].replace(",", "."))
-        skipped = ends[:2][-1] + 1 if ends else 0
-        lines[:skipped] = [""] * skipped
-    kept = [
-        k for k, line in enumerate(lines) if line.strip(' \t,;|"\xa0') and not _COMMENT.match(line)
-    ]
-    separator = _separator([lines[k] for k in kept[:500][-100:]])
-    comments = [_COMMENT.sub("", line, 1) for line in lines[:500] if _COMMENT.match(line)]
-    if separator == " ":  # keep a date and its time of day in one cell
-        lines = [
-            re.sub(r"(\d[-/.]\d+[-/.]\d+) (\d+:)", r"\1T\2", x) if ":" in x else x for x in lines
-        ]
-    head = [_split(lines[k], separator) for k in kept[:500]]
-    notes = [_split(line, separator) for line in comments]
-    if separator == " ":
-        width = len(head[_find_data(head)[0]])
-        head, notes = (
-            [_aligned(x, width) for x in part]
-            for part in ([lines[k] for k in kept[:500]], comments)
-        )
-    start, labels = _lay_out(head, notes)
-    kept, width = (
-        kept[start:],
-        max(Counter(map(len, head[start:])).most_common(1)[0][0], *map(len, labels), 0),
-    )
-    check_file_size(width, MAX_COLUMNS, "columns")
-    body = [lines[k].rstrip(separator + " ") for k in kept]
-    for k, line in zip(kept, body):
-        count = len(line.split()) if separator == " " else line.count(separator) + 1
+    aligned, body = separator == " ", [lines[k].rstrip(separator + " ") for k in rows]
+    for k, line in zip(rows, body):
         if line.count('"') % 2:
             raise ValueError(f"Row {k + 1} has a quotation mark that is never closed. Remove it.")
-        if count > width or (separator == " " and count < width):
+        count = len(line.split()) if aligned else line.count(separator) + 1
+        if count > width:  # the quick count takes no notice of quotation marks
             count = len(_split(line, separator))
-            if count > width or (separator == " " and count < width):
-                raise ValueError(
-                    f"Row {k + 1} has {count} cells where the others have {width}: an empty cell, stray text or a stray separator. Mend that row."
-                )
+        if count > width or (aligned and count < width):
+            raise ValueError(
+                f"Row {k + 1} has {count} cells where the others have {width}: an empty cell, "
+                "stray text or a stray separator. Mend that row."
+            )
     frame = pd.read_csv(
         io.StringIO("\n".join(body)),
-        sep=r"\s+" if separator == " " else separator,
+        sep=r"\s+" if aligned else separator,
         names=range(width),
         dtype=object,
         na_filter=False,
         skipinitialspace=True,
         index_col=False,
     )
-    return Table(_columns(list(frame.to_numpy().T), labels), np.array(kept) + 1, dt, separator)
+    return list(frame.to_numpy().T)
 
-# %% ../../nbs/41a_tables.ipynb #f8ce2a93
+# %% ../../nbs/41a_tables.ipynb #6d7ef2b7
+def _read_text(raw: bytes) -> Table:
+    text = _decode(raw)
+    check_file_size(text.count("\n"), MAX_FILE_ROWS, "rows")
+    lines = _lines(text)
+    dt = _labview(lines) if text.startswith("LabVIEW Measurement") else None
+    kept = [k for k, x in enumerate(lines) if x.strip(' \t,;|"') and not _COMMENT.match(x)]
+    separator = _separator([lines[k] for k in kept[:500][-100:]])
+    comments = [_COMMENT.sub("", line, 1) for line in lines[:500] if _COMMENT.match(line)]
+    if separator == " ":  # keep a date and its time of day in one cell
+        lines = [
+            re.sub(r"(\d[-/.]\d+[-/.]\d+) (\d+:)", r"\1T\2", x) if ":" in x else x for x in lines
+        ]
+    parts = [lines[k] for k in kept[:500]], comments
+    head, notes = ([_split(line, separator) for line in part] for part in parts)
+    if separator == " ":
+        width = len(head[_find_data(head)[0]])
+        head, notes = ([_aligned(line, width) for line in part] for part in parts)
+    start, labels = _lay_out(head, notes)
+    width = max([Counter(map(len, head[start:])).most_common(1)[0][0], *map(len, labels)])
+    check_file_size(width, MAX_COLUMNS, "columns")
+    cells = _cells(lines, kept[start:], separator, width)
+    return Table(_columns(cells, labels), np.array(kept[start:]) + 1, dt, separator)
+
+# %% ../../nbs/41a_tables.ipynb #39b4d15f
+@contextmanager
+def _loading(suffix: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # each library has its own ways of saying "damaged"
+        reason = "pickled objects are never loaded" if "pickle" in str(error) else error
+        remedy = "Save it again with '-v7'" if suffix == ".mat" else "Save it again, or as CSV"
+        raise ValueError(f"This is not a readable {suffix} file ({reason}). {remedy}.") from None
+
+
 def _read_excel(path: Path, sheet: str | None) -> Table:
     import pandas as pd
 
-    with pd.ExcelFile(path, engine="openpyxl") as book:
-        if sheet is not None and sheet not in book.sheet_names:
-            raise ValueError(f"There is no sheet {sheet!r}. The sheets are {book.sheet_names}.")
-        names = book.sheet_names if sheet is None else [sheet]
-        frames = {
-            name: pd.read_excel(book, name, header=None, dtype=object, na_filter=False)
-            for name in names
-        }
+    with _loading(path.suffix), pd.ExcelFile(path, engine="openpyxl") as book:
+        every = book.sheet_names
+        names = [name for name in every if sheet in (None, name)]
+        frames = (
+            pd.read_excel(book, names, header=None, dtype=object, na_filter=False) if names else {}
+        )
+    if not names:
+        raise ValueError(f"There is no sheet {sheet!r}. The sheets are {every}.")
     grids = {
         name: frame.map(lambda cell: str(cell).strip()).to_numpy(object)
         for name, frame in frames.items()
@@ -283,7 +299,8 @@ def _read_arrays(contents: Any, ordered: bool) -> Table:
     for name, array in arrays.items():
         if array.ndim > 2:
             raise ValueError(
-                f"{name or 'The array'} has shape {array.shape}, which is not a table. Load it yourself, and pass its slices to estimate as a list of experiments."
+                f"{name or 'The array'} has shape {array.shape}, which is not a table. Load it "
+                "yourself, and pass its slices to estimate as a list of experiments."
             )
     N, columns = max((max(array.shape, default=0) for array in arrays.values()), default=0), []
     if not N:
@@ -309,29 +326,7 @@ def _read_arrays(contents: Any, ordered: bool) -> Table:
         ordered=ordered or len(arrays) == 1,
     )
 
-# %% ../../nbs/41a_tables.ipynb #0e6f1545
-def _read_binary(path: Path, suffix: str, sheet: str | None) -> Table:
-    from scipy.io import loadmat, whosmat
-
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            check_file_size(
-                sum(item.file_size for item in archive.infolist()), unit="bytes unpacked"
-            )
-    if suffix == ".mat":
-        check_file_size(
-            sum(8.0 * np.prod(shape) for _, shape, _ in whosmat(str(path))), unit="bytes unpacked"
-        )
-        return _read_arrays(loadmat(str(path), simplify_cells=True), ordered=False)
-    if suffix in (".xlsx", ".xlsm"):
-        return _read_excel(path, sheet)
-    with path.open("rb") as file:
-        loaded = np.load(file, allow_pickle=False)
-        return _read_arrays(
-            {"": loaded} if isinstance(loaded, np.ndarray) else loaded, ordered=True
-        )
-
-
+# %% ../../nbs/41a_tables.ipynb #402b932c
 def read_table(path: Path, sheet: str | None = None) -> Table:
     """The table in a text, Excel, MATLAB or NumPy file."""
     if not path.is_file():
@@ -340,21 +335,21 @@ def read_table(path: Path, sheet: str | None = None) -> Table:
     suffix = path.suffix.lower()
     if suffix not in (".xlsx", ".xlsm", ".mat", ".npy", ".npz"):
         return _read_text(path.read_bytes())
-    try:
-        return _read_binary(path, suffix, sheet)
-    except Exception as error:  # each library has its own ways of saying "damaged"
-        if traceback.extract_tb(error.__traceback__)[
-            -1
-        ].filename == _read_text.__code__.co_filename and isinstance(error, ValueError):
-            raise
-        reason = (
-            "it may hold pickled objects, which are never loaded"
-            if "pickle" in str(error)
-            else error
-        )
-        remedy = (
-            "Save it again with save(..., '-v7')"
+    from scipy.io import loadmat, whosmat
+
+    with _loading(suffix):
+        unpacked = sum(8 * math.prod(v[1]) for v in whosmat(str(path))) if suffix == ".mat" else 0
+        if zipfile.is_zipfile(path):
+            with zipfile.ZipFile(path) as archive:
+                unpacked = sum(item.file_size for item in archive.infolist())
+    check_file_size(unpacked, unit="bytes when unpacked")
+    if suffix in (".xlsx", ".xlsm"):
+        return _read_excel(path, sheet)
+    with _loading(suffix), path.open("rb") as file:
+        found = (
+            loadmat(path, simplify_cells=True)
             if suffix == ".mat"
-            else "Save it again, or as CSV"
+            else np.load(file, allow_pickle=False)
         )
-        raise ValueError(f"This is not a readable {suffix} file ({reason}). {remedy}.") from None
+        variables = {"": found} if isinstance(found, np.ndarray) else dict(found)
+    return _read_arrays(variables, ordered=suffix != ".mat")

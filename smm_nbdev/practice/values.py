@@ -11,11 +11,11 @@ import warnings
 from typing import Any
 
 import numpy as np
-from .tables import MAX_FILE_ROWS, STAMP, Table, check_file_size
 
 from ..checks import Array, warn
+from .tables import MAX_FILE_ROWS, STAMP, Table, check_file_size
 
-# %% ../../nbs/41b_values.ipynb #6d683aa3
+# %% ../../nbs/41b_values.ipynb #5b04ef93
 _GROUPED = {
     mark: re.compile(rf"[-+−]?[1-9]\d{{0,2}}(?:[{other}'’ \xa0\u202f]\d{{3}})+(?:[{mark}]\d*)?")
     for mark, other in (".,", ",.")
@@ -58,8 +58,8 @@ def _decimal_mark(table: Table, cells: Array, name: str) -> str:
     if own:  # both marks are in use, so let the rarer one be reported as text
         return max(".,", key=lambda mark: sum(mark in cell for cell in cells))
     raise ValueError(
-        f"Row {table.rows[doubtful]} of {name} holds {cells[doubtful]!r}, whose mark may be decimal "
-        "or may group thousands. Say which mark is decimal, with decimal=',' or decimal='.'."
+        f"Row {table.rows[doubtful]} of {name} holds {cells[doubtful]!r}, whose mark may be "
+        "decimal or may group thousands. Name the decimal mark: decimal=',' or decimal='.'."
     )
 
 
@@ -137,7 +137,7 @@ def seconds(table: Table, k: int, name: str) -> Array:
         raise ValueError(f"Row {row} of {name} holds {cell!r}, which is not a time. Mend that row.")
     return times
 
-# %% ../../nbs/41b_values.ipynb #37f6c85a
+# %% ../../nbs/41b_values.ipynb #dbfc456c
 def sample_slots(times: Array, rows: Array, gaps: bool = False) -> tuple[float, Array]:
     """The sample time, and the index of each row on an even grid."""
     steps = np.diff(times)
@@ -154,14 +154,16 @@ def sample_slots(times: Array, rows: Array, gaps: bool = False) -> tuple[float, 
             else "Mend the rows, or pass time=False and dt"
         )
         raise ValueError(
-            f"Time {fault} at row {rows[k + 1]}: a step of {steps[k]:.6g}, where {usual:.6g} is usual. {remedy}."
+            f"Time {fault} at row {rows[k + 1]}: a step of {steps[k]:.6g}, "
+            f"where {usual:.6g} is usual. {remedy}."
         )
     check_file_size(ratio.sum(), MAX_FILE_ROWS, "rows, counting its gaps")
     counts = np.rint(ratio).astype(int)
     jitter = np.abs(ratio - 1) * (counts == 1)
     if jitter.max() > 0.1:
         warn(
-            f"The time step is off by {jitter.max():.0%} at row {rows[jitter.argmax() + 1]}, and is taken as even. Resample the log if that matters."
+            f"The time step is off by {jitter.max():.0%} at row {rows[jitter.argmax() + 1]}, "
+            "and is taken as even. Resample the log if that matters."
         )
     return float(f"{steps[counts == 1].mean() if (counts == 1).any() else usual:.10g}"), np.r_[
         0, counts.cumsum()

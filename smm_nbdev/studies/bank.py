@@ -14,12 +14,12 @@ from scipy import signal
 from ..checks import Array, Seed
 from ..plants import Plant, as_plant
 
-# %% ../../nbs/33_bank.ipynb #65f1b7b6
+# %% ../../nbs/33_bank.ipynb #bdc3962e
 def random_plant(rng: Seed = None) -> Plant:
     """A random stable plant of unit H2 norm."""
     rng = np.random.default_rng(rng)
     order, slow = int(rng.integers(2, 31)), rng.random() < 0.5
-    lags = min(rng.integers(3), order - 2)
+    lags = min(int(rng.integers(3)), order - 2)
     (pairs, odd), k = divmod(order - lags, 2), np.arange(2500)[:, None]
     radii = rng.uniform(0.3, 0.95 if slow else 0.85, pairs + odd)
     radii[0] = rng.uniform(0.95, 0.99) if slow else radii[0]
@@ -32,7 +32,7 @@ def random_plant(rng: Seed = None) -> Plant:
     output = as_plant(np.r_[np.zeros(delay), h / np.linalg.norm(h)]).output
     return Plant(output, f"order {order}, {'slow' if slow else 'fast'}, delay {delay}")
 
-# %% ../../nbs/33_bank.ipynb #d1cb18ae
+# %% ../../nbs/33_bank.ipynb #5cbf3ba5
 class Case(NamedTuple):
     """A record, the true coefficients, and what makes it hard."""
 
@@ -54,7 +54,8 @@ def random_case(rng: Seed = None) -> Case:
     low_pass, mid_run, offset = (rng.random(3) < 0.5).tolist()
     u = rng.standard_normal(N + 500 * mid_run)
     if low_pass:
-        u = signal.lfilter(*signal.butter(rng.integers(1, 4), rng.uniform(0.15, 0.6)), u)
+        b, a = signal.butter(int(rng.integers(1, 4)), rng.uniform(0.15, 0.6))
+        u = signal.lfilter(b, a, u)
     u, y = u[-N:], plant.respond(u)[-N:]
     y = y + y.std() / 10 ** rng.uniform(0.5, 1.5) * rng.standard_normal(N)
     if offset:

@@ -72,7 +72,7 @@ def _one_run(
         rows.append(row | {"warning": " ".join(doubts)})
     return rows
 
-# %% ../../nbs/30_monte_carlo.ipynb #aebf97c0
+# %% ../../nbs/30_monte_carlo.ipynb #b2241f3f
 def _as_methods(methods: Any, n_past: int | None) -> dict[str, Any]:
     if not isinstance(methods, Mapping):
         methods = {name: name for name in ([methods] if isinstance(methods, str) else methods)}
@@ -122,7 +122,7 @@ def monte_carlo(
     Examples
     --------
     >>> inputs = {"PRBS": lambda rng: smm.prbs(63, rng=rng)}
-    >>> table = smm.monte_carlo(smm.paper_plant(), inputs, 13, methods=["smm", "ls"], runs=20, rng=0)
+    >>> table = smm.monte_carlo(smm.paper_plant(), inputs, 13, methods=["smm", "ls"], rng=0)
     >>> table.groupby("method").fit.median().idxmax()
     'smm'
     """

@@ -10,7 +10,6 @@ __all__ = ['N', 'N_LAGS', 'N_PAST', 'NOISE_VAR', 'CONTESTS', 'Contest', 'run_and
 from typing import Any, NamedTuple
 
 import numpy as np
-from .runner import monte_carlo
 
 from ..checks import Array, Seed
 from ..design.front import design_input
@@ -20,6 +19,7 @@ from ..estimators.front import estimate
 from ..estimators.result import Estimate
 from ..plants import fit_percent, paper_plant
 from ..signals import gaussian, prbs
+from .runner import monte_carlo
 
 # %% ../../nbs/31_workflow.ipynb #159148bc
 N, N_LAGS, N_PAST, NOISE_VAR = 63, 13, 8, 0.01

@@ -1,0 +1,102 @@
+"""One start of each design solver, and the reduced solver's scaling. Needs the bench extra."""
+
+import tracemalloc
+
+import casadi
+import numpy as np
+from common import table, timed
+
+import smm_nbdev as smm
+from smm_nbdev.checks import one_thread
+from smm_nbdev.design.limits import Limits
+from smm_nbdev.design.problem import Problem
+from smm_nbdev.design.reduced import descend_within
+
+NOISE_VAR = 0.01
+
+
+def with_casadi(u0, n, L0, baseline, power=None, bounds=None):
+    """The bilinear programme that Gekko gets, with the same scaling and start."""
+    problem = Problem(len(u0), n, L0, (L0 + n) * NOISE_VAR, baseline)
+    N, L, M = problem.N, problem.L, problem.M
+    _, _, a, g0 = problem.solve(u0)
+    sizes = {"u": N, "y": N - n, "g": M, "nu": L, "z": L0}
+    u, y, g, nu, z = (casadi.SX.sym(name, size) for name, size in sizes.items())
+    U = casadi.horzcat(*(u[j : j + L] for j in range(M)))
+    Yp = casadi.horzcat(*(y[j : j + L0] for j in range(M)))
+    H = casadi.sparsify(sum(h * np.eye(N - n, N, -k) for k, h in enumerate(baseline)))
+    rows = casadi.vertcat(
+        y - H @ u, problem.lam * z - Yp @ g, g + Yp.T @ z + U.T @ nu, U @ g - np.eye(L)[L0]
+    )
+    lower = np.zeros(rows.numel())
+    if power:
+        rows, lower = casadi.vertcat(rows, casadi.sumsqr(u) - N * power), np.r_[lower, -np.inf]
+    x0 = np.r_[u0, problem.predicted(u0), g0, -a]
+    box = np.full((2, len(x0)), [[-np.inf], [np.inf]])
+    if bounds:
+        box[:, :N] = np.reshape(bounds, (2, 1))
+    programme = {"x": casadi.vertcat(u, y, g, nu, z), "f": casadi.sumsqr(g) / (g0 @ g0), "g": rows}
+    options = {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes"}}
+    solver = casadi.nlpsol("design", "ipopt", programme, options)
+    found = solver(x0=x0, lbx=box[0], ubx=box[1], lbg=lower, ubg=0)
+    return problem.cost(found["x"].full().ravel()[:N])
+
+
+def with_ours(solver, u0, n, L0, baseline, **limit):
+    known = {"n_past": L0, "noise_var": NOISE_VAR, "baseline": baseline, "progress": False}
+    return smm.design_input(len(u0), n, solver=solver, starts=1, u0=u0, **known, **limit).cost
+
+
+def race(N, n, L0, limit, seeds):
+    """Median seconds and cost of each solver, over the same starts."""
+    baseline, results = smm.paper_plant().impulse_response(n), []
+    for seed in range(seeds):
+        u0 = smm.gaussian(N, rng=seed) if "power" in limit else smm.prbs(N, rng=seed)
+        problem = (u0, n, L0, baseline)
+        results.append(
+            [
+                timed(with_ours, "ipopt", *problem, **limit),
+                timed(with_casadi, *problem, **limit),
+                np.median(
+                    [timed(with_ours, "reduced", *problem, **limit) for _ in range(3)], axis=0
+                ),
+            ]
+        )
+    seconds, costs = np.median(results, axis=0).T
+    cells = [f"{t:.3g} s, {cost:.5f}" for t, cost in zip(seconds, costs)]
+    return [f"{N}, {n}", next(iter(limit)), *cells, f"{min(seconds[:2]) / seconds[2]:.0f}×"]
+
+
+def scaling(N):
+    baseline, limit, steps = smm.paper_plant().impulse_response(100), {"bounds": (-1, 1)}, []
+    problem, start = (
+        Problem(N, 100, 30, 1.3, baseline),
+        smm.gaussian(N, power=0.3, rng=0).clip(-1, 1),
+    )
+    with one_thread():
+        seconds = timed(descend_within, problem, Limits(N, **limit), start, steps.append)[0]
+    options = {"baseline": baseline, "rng": 0, "progress": False, **limit}
+    total, design = timed(smm.design_input, N, 100, **options)
+    tracemalloc.start()
+    smm.design_input(N, 100, **options)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    step = f"{1000 * seconds / len(steps):.2f} ms"
+    return [f"{N:,}", step, f"{total:.2f} s", f"{design.gap:.1e}", f"{peak / 1e6:.0f} MB"]
+
+
+if __name__ == "__main__":
+    limits = [{"power": 1}, {"bounds": (-1, 1)}]
+    race(63, 13, 8, limits[0], 1)  # imports and caches are not part of a solve
+    table(
+        ["N, n", "limit", "Gekko + IPOPT", "CasADi + IPOPT", "reduced", "speed-up"],
+        (
+            race(*size, limit, seeds)
+            for size, seeds in [((63, 13, 8), 9), ((255, 40, 8), 3)]
+            for limit in limits
+        ),
+    )
+    table(
+        ["N", "one iteration", "whole design", "gap", "peak memory"],
+        map(scaling, [10_000, 100_000]),
+    )
