@@ -1,5 +1,7 @@
 """The estimators against planted answers and literal formulas."""
 
+from contextlib import suppress
+
 import control
 import numpy as np
 import pandas as pd
@@ -183,6 +185,29 @@ def test_smm_intervals_cover(noise_var):
         PLANT, lambda rng: smm.gaussian(63, rng=rng), 13, methods=methods, runs=300, rng=0
     )
     assert 0.93 < runs.coverage.mean() < 0.98
+
+
+def test_error_bars_admit_a_past_that_is_too_short():
+    u, y = record(200, noise_var=0)
+    found = smm.estimate(u, y, 13, method="smm", n_past=1)
+    assert 0.3 < np.linalg.norm(found.h - H) / np.linalg.norm(found.std) < 3
+    np.testing.assert_allclose(smm.estimate(u, y, 13, n_past=1).h, H, atol=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_odd_records_give_a_finite_answer_or_our_own_refusal(seed):
+    rng, inputs, outputs = np.random.default_rng(seed), [], []
+    n, pole, sigma = rng.choice([1, 2, 5, 13]), rng.choice([0, 0.99, 1, 1.02]), rng.choice([0, 1e-9, 0.1, 100])
+    for N in rng.choice([3, 12, 27, 70], rng.choice([1, 1, 2, 12])):
+        t, noise = np.arange(N), rng.standard_normal(N)
+        u = [noise, noise + 50, noise.cumsum(), 1.0 * (t > N // 3), 1.0 * (t == N // 2)][seed % 5]
+        y = signal.lfilter([1], [1, -pole], u) + sigma * rng.standard_normal(N)
+        inputs.append(u)
+        outputs.append(np.where(rng.random(N) < 0.03, np.nan, y))
+    method = ["auto", "auto", "auto", "smm", "mle", "ls", "kernel"][seed % 7]
+    with collecting(), suppress(smm.ExcitationError):
+        found = smm.estimate(inputs, outputs, n, method=method, skip_gaps=True)
+        assert np.isfinite(found.h).all() and np.isfinite(found.cov).all()
 
 
 def test_auto_in_the_paper_case():

@@ -150,7 +150,7 @@ def make_request(
     problem = Problem(N, n, L0, lam, h / gain, offset)
     return Request(problem, limits, centre, scale, floor, variance, known is None)
 
-# %% ../../nbs/26_design_input.ipynb #10d353e6
+# %% ../../nbs/26_design_input.ipynb #92e4e96a
 def _solve(
     request: Request,
     solver: str,
@@ -180,7 +180,7 @@ def _solve(
                 found.append(limits.enforce(solve_ipopt(problem, limits, start, time_limit)))
                 bar.update()
             v, converged = min(found, key=problem.cost), True
-    return request.limits.enforce(centre + scale * v), converged
+    return request.limits.enforce(centre + scale * v), bool(converged)
 
 # %% ../../nbs/26_design_input.ipynb #1bfb84fe
 def design_input(

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['MAX_IPOPT_SAMPLES', 'MAX_IPOPT_PRODUCTS', 'INSTEAD', 'ipopt_available', 'require_ipopt', 'solve_ipopt']
 
-# %% ../../nbs/23_ipopt.ipynb #2dd14861
+# %% ../../nbs/23_ipopt.ipynb #79d8dc42
 import io
 import platform
 import sys
 import traceback
+import warnings
 from collections.abc import Iterable
 from contextlib import redirect_stdout
 from subprocess import Popen
@@ -90,7 +91,7 @@ def _write_programme(m: Any, problem: Problem, limits: Limits, start: Array) -> 
     m.Obj(f"{1 / (g0 @ g0):.17g}*({_dot(g, g)})")
     return inputs
 
-# %% ../../nbs/23_ipopt.ipynb #ca9082c8
+# %% ../../nbs/23_ipopt.ipynb #afca24cf
 def solve_ipopt(problem: Problem, limits: Limits, start: Array, time_limit: float = 300) -> Array:
     """A local optimum of the paper's programme, to IPOPT's tolerance."""
     require_ipopt(problem)
@@ -101,7 +102,8 @@ def solve_ipopt(problem: Problem, limits: Limits, start: Array, time_limit: floa
         inputs = _write_programme(m, problem, limits, start)
         m.options.SOLVER, m.options.IMODE, m.options.SCALING = 3, 3, 0
         m.options.MAX_ITER, m.options.MAX_TIME, m.options.OTOL = 1000, time_limit, 1e-8
-        with redirect_stdout(log):
+        with redirect_stdout(log), warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # Gekko's own, about NumPy 2
             m.solve(disp=True)
     except BaseException as error:
         for frame, _ in traceback.walk_tb(error.__traceback__):

@@ -63,10 +63,10 @@ def _search_sphere(
             break
     return min(results)[3:]
 
-# %% ../../nbs/24b_search.ipynb #5f0a99e6
-def _loosened(problem: Problem, reach: float, u: Array, watch: Watch) -> Array:
-    power = reach**2 * problem.M / problem.N
-    return descend_on_sphere(problem, power, u, watch, 0.9 * reach, 20)[0].clip(-reach, reach)
+# %% ../../nbs/24b_search.ipynb #a6d3fddf
+def _loosened(problem: Problem, limits: Limits, edge: float, u: Array, watch: Watch) -> Array:
+    power = min(edge**2 * problem.M / problem.N, limits.power or np.inf)
+    return limits.enforce(descend_on_sphere(problem, power, u, watch, 0.9 * edge, 20)[0])
 
 
 def _search_box(
@@ -81,26 +81,27 @@ def _search_box(
     count = starts or int(
         np.clip((400 if limits.terms else 3000) // N, 1, 4 if limits.terms else 36)
     )
-    plain = limits.names == ["bounds"] and abs(sum(limits.bounds or ())) < 1e-9 * limits.reach
+    lo, hi = limits.bounds or (0, 1)
+    plain = abs(lo + hi) < 1e-9 * hi and not (limits.max_step or limits.output_bounds)
 
     def fresh() -> Array:
         if plain:
-            return _loosened(problem, limits.reach, rng.standard_normal(N), watch)
+            return _loosened(problem, limits, hi, rng.standard_normal(N), watch)
         return random_start(problem, limits, rng, 8 if N < 2000 else 1)
 
     best = fresh() if u0 is None else u0
     if plain and u0 is not None and N > 150:  # the longer the record, the stickier its corners
-        best = _loosened(problem, limits.reach, u0 * rng.uniform(0, 1, N), watch)
+        best = _loosened(problem, limits, hi, u0 * rng.uniform(0, 1, N), watch)
     if count > 1:
         lowest = np.inf
-        for k in range(2 * count if plain and not starts else count):
-            if k >= count and lowest * problem.M * limits.reach**2 < 1.022:
+        for k in range(2 * count if plain and not (starts or limits.power) else count):
+            if k >= count and lowest * problem.M * hi**2 < 1.022:
                 break  # the second half of the budget is only for unlucky seeds
             u = best
             if k and (limits.terms or k < count // 3):
                 u = fresh()
-            elif k and limits.bounds:
-                u = np.where(rng.random(N) < 6 / N, sum(limits.bounds) - best, best)
+            elif k:
+                u = np.where(rng.random(N) < 6 / N, lo + hi - best, best)
             u = limits.enforce(descend_within(problem, limits, u, watch, tolerance=2e-4)[0])
             if (cost := problem.cost(u)) < lowest:
                 best, lowest = u, cost

@@ -36,7 +36,7 @@ def _reined_in(rational: Candidate, long: LongFit) -> tuple[Array, Array]:
     cov = rational.cov - gain @ rational.cov
     return rational.h + gain @ (long.h - rational.h), (cov + cov.T) / 2
 
-# %% ../../nbs/16c_auto.ipynb #74f698d0
+# %% ../../nbs/16c_auto.ipynb #79f38c03
 def _plain_smm(data: Data, n: int, n_past: int | None) -> Fit | None:
     with collecting() as doubts, suppress(ExcitationError):
         fit = fit_smm(data, n, n_past)
@@ -54,7 +54,7 @@ def _pooled(
     def join(name: str, w: float, other: Array, other_cov: Array, other_variance: float) -> None:
         nonlocal h, cov, variance, shares
         h, cov = pool([h, other], [cov, other_cov], np.array([1 - w, w]))
-        variance += w * (other_variance - variance)
+        variance = max((1 - w) * variance + w * other_variance, 1e-20)
         shares = {key: (1 - w) * share for key, share in shares.items()} | {name: w}
 
     if rational := fit_rational(data, j, n, long):
@@ -68,7 +68,7 @@ def _pooled(
     if smm:
         own = np.arange(smm.h.size).reshape(smm.h.shape)[:, j].T.ravel()
         smm_cov = smm.cov[np.ix_(own, own)]
-        w = float(expit(2 * np.log(np.trace(cov) / (np.trace(smm_cov) + 1e-100))))
+        w = float(expit(2 * np.log(max(np.trace(cov), 1e-20) / max(np.trace(smm_cov), 1e-20))))
         if w >= 0.005:
             join("SMM", w, smm.h.ravel()[own], smm_cov, smm.noise_var[j])
     bare = long.gram / variance + np.eye(len(h)) * 4 / (np.mean(h**2) + np.trace(cov) / len(h))

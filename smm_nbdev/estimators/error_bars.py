@@ -16,27 +16,42 @@ from .smm import SignalModel, Solution, weight_covariance
 from ..experiments import Data, Fit, require_windows
 from ..gram import SignalMatrix, solve
 
-# %% ../../nbs/12_error_bars.ipynb #880a5d35
+# %% ../../nbs/12_error_bars.ipynb #28bfe5f0
+def _observed_spread(model: SignalModel, solution: Solution) -> Array:
+    """The covariance of a column of Yf − ΘZ, or zero if too few columns are spare to tell."""
+    _, theta, ridge, rest = solution
+    spare = model.Z.n_free - model.past.stop
+    squares = rest.T @ rest - model.Z.n_columns * np.eye(len(rest)) - theta * ridge @ theta.T
+    return np.asarray(squares / spare if spare >= 5 else 0 * squares)
+
+
 def smm_covariance(
     model: SignalModel,
-    theta: Array,
+    solution: Solution,
     weights: Sequence[Sequence[Array]],
     pasts: Sequence[Array],
     noise_var: Array,
 ) -> Array:
     """The mean-square error matrix of h.ravel(), from each input's g and its leftover Yp·g."""
     n, L0, n_y, n_u = model.n, model.L0, model.n_y, model.n_u
-    gamma, identity = theta[:, model.past], np.eye(n * n_y)
+    gamma, identity = solution.theta[:, model.past], np.eye(n * n_y)
     T = [
         np.hstack([-gamma[:, j * L0 : (j + 1) * L0], identity[:, j * n : (j + 1) * n]])
         for j in range(n_y)
     ]
-    cov = np.empty((n, n_y, n_u, n, n_y, n_u))
+    cov, spread = np.empty((n, n_y, n_u, n, n_y, n_u)), _observed_spread(model, solution)
     for i, k in np.ndindex(n_u, n_u):
         sigma = weight_covariance(weights[i], weights[k], model.L)
         block = np.outer(gamma @ pasts[i], gamma @ pasts[k])
         for var, T_j in zip(noise_var, T):
             block += var * T_j @ sigma @ T_j.T
+        if i == k == 0:
+            seen, expected = (
+                x.diagonal().reshape(n_y, n).sum(axis=1) for x in (spread * sigma[0, 0], block)
+            )
+            unmodelled = np.repeat(seen > 2.5 * expected + 1e-12 * sigma[0, 0], n)
+            spread *= np.outer(unmodelled, unmodelled)
+        block += spread * sigma[0, 0]  # sigma[0, 0] is the product of the two weight vectors
         cov[:, :, i, :, :, k] = block.reshape(n_y, n, n_y, n).transpose(1, 0, 3, 2)
     return cov.reshape(n * n_y * n_u, -1)
 
@@ -91,7 +106,7 @@ def prepare_smm(
         noise_var,
     )  # λ = 0 needs the columns
 
-# %% ../../nbs/12_error_bars.ipynb #ab8082e3
+# %% ../../nbs/12_error_bars.ipynb #94aca687
 def fit_smm(data: Data, n: int, n_past: int | None = None, noise_var: Array | None = None) -> Fit:
     """The paper's closed form, with error bars."""
     model, solution, noise_var = prepare_smm(data, n, n_past, noise_var)
@@ -100,6 +115,6 @@ def fit_smm(data: Data, n: int, n_past: int | None = None, noise_var: Array | No
     # Ka = [e; 0] says that Yp·g = −λa, which saves a pass over the data.
     pasts = [-(solution.ridge * solve(solution.R, target))[model.past] for target in targets]
     h = (solution.theta @ np.transpose(targets)).reshape(data.n_y, n, -1).transpose(1, 0, 2)
-    cov = smm_covariance(model, solution.theta, weights, pasts, noise_var)
+    cov = smm_covariance(model, solution, weights, pasts, noise_var)
     cost = float(sum(part @ part for part in weights[0])) if data.n_u == 1 else None
     return Fit(h, cov, noise_var, "the signal matrix model, in closed form", model.L0, cost)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['KERNELS', 'correlation', 'Posterior', 'tune', 'fit_kernel']
 
-# %% ../../nbs/14_kernel.ipynb #b00489f0
+# %% ../../nbs/14_kernel.ipynb #8d44609d
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -15,7 +15,7 @@ from scipy.linalg import lapack, toeplitz
 from ..checks import Array, as_choice
 from .ls import Regression
 from ..experiments import Data, Fit
-from ..gram import solve, solve_lower, solve_upper
+from ..gram import solve_lower, solve_upper
 
 # %% ../../nbs/14_kernel.ipynb #92878466
 KERNELS = ("tc", "dc", "ss")
@@ -87,7 +87,7 @@ def tune(
     )
     return np.asarray(found.x)
 
-# %% ../../nbs/14_kernel.ipynb #c67ca5ad
+# %% ../../nbs/14_kernel.ipynb #4105b716
 def _tuned(regression: Regression, output: int, kernel: str, noise_var: float | None) -> Posterior:
     n, n_u = regression.n_lags, regression.size // regression.n_lags
 
@@ -95,12 +95,16 @@ def _tuned(regression: Regression, output: int, kernel: str, noise_var: float | 
         alpha = np.exp(x[n_u].clip(-9, 2))
         R = lapack.dpotrf(correlation(kernel, n, alpha, np.tanh(x[-1].clip(-5, 5))))[0]
         log_d, log_det = (x[:n_u, None] - alpha * np.arange(n)) / 2, 2 * np.log(R.diagonal()).sum()
-        return Posterior(regression, output, log_d, solve(R, np.eye(n)), log_det, noise_var)
+        half = lapack.dpotri(R)[0]
+        precision = half + np.triu(half, 1).T
+        return Posterior(regression, output, log_d, precision, log_det, noise_var)
 
     size = n_u + 1 + (kernel == "dc")
     starts = [np.r_[[c] * n_u, np.log(a / n), 1.0][:size] for c in (-2, 3, 9) for a in (2, 12)]
     steps = np.r_[[2.0] * n_u, 0.7, 0.7][:size]
-    return posterior(tune(lambda x: posterior(x).score, starts, steps, 40 * size))
+    return posterior(
+        tune(lambda x: posterior(x).score, starts, steps, (40 if n < 500 else 12) * size)
+    )
 
 
 def fit_kernel(

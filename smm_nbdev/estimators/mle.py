@@ -28,7 +28,7 @@ def likelihood(g: list[Array], Yp: Array, L: int) -> tuple[float, Array]:
     value = n_y * np.linalg.slogdet(sigma)[1] + np.sum(r * beta[:, :L0])
     return float(value), 2 * (through_sigma + np.tensordot(beta[:, :L0], Yp))
 
-# %% ../../nbs/13_mle.ipynb #b948b84d
+# %% ../../nbs/13_mle.ipynb #b334ddf8
 MAX_MLE_COLUMNS = 2000
 
 
@@ -66,6 +66,6 @@ def fit_mle(data: Data, n: int, n_past: int | None = None, noise_var: Array | No
         weights = [_most_likely(g, basis, Yp, joins, L) for g in weights]
     h = (rows[past.stop :] @ np.transpose(weights)).reshape(data.n_y, n, -1).transpose(1, 0, 2)
     parts, pasts = [np.split(g, joins) for g in weights], [rows[past] @ g for g in weights]
-    cov = smm_covariance(model, solution.theta, parts, pasts, noise_var)
+    cov = smm_covariance(model, solution, parts, pasts, noise_var)
     cost = float(weights[0] @ weights[0]) if data.n_u == 1 else None
     return Fit(h, cov, noise_var, "the signal matrix model, by exact likelihood", model.L0, cost)

@@ -26,13 +26,14 @@ def weight_covariance(g: Sequence[Array], other: Sequence[Array], L: int) -> Arr
     column = lagged(g, other)
     return np.asarray(toeplitz(column, column if other is g else lagged(other, g)))
 
-# %% ../../nbs/11_smm.ipynb #c805b863
+# %% ../../nbs/11_smm.ipynb #26b1a193
 class Solution(NamedTuple):
-    """The factor R of K = RᵀR, the predictor Θ = Yf ZᵀK⁻¹, and the diagonal added to ZZᵀ."""
+    """The solved model, for one choice of λ."""
 
-    R: Array
-    theta: Array
-    ridge: Array
+    R: Array  # K = RᵀR
+    theta: Array  # the predictor Θ = Yf ZᵀK⁻¹
+    ridge: Array  # the diagonal added to ZZᵀ
+    rest: Array  # the factor's block for Yf, from which Θ's residuals follow
 
 
 class SignalModel:
@@ -57,7 +58,7 @@ class SignalModel:
         R = self.Z.factor(ridge)
         if np.abs(R.diagonal()[: self.past.start]).min() < 1e-9 * self.Z.n_columns**0.5:
             raise ExcitationError(f"The input is not exciting of order {self.L}. Use a richer one.")
-        return Solution(R[:k, :k], solve_upper(R[:k, :k], R[:k, k:]).T, ridge[:k])
+        return Solution(R[:k, :k], solve_upper(R[:k, :k], R[:k, k:]).T, ridge[:k], R[k:, k:])
 
     def pulse(self, channel: int = 0) -> Array:
         """The target [e; 0], with the pulse on one input."""
