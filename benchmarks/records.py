@@ -55,8 +55,9 @@ def rows(folder):
         record = smm.read_record(folder / file, **columns)
         return [record.u], [record.y]
 
-    for n in (50, 100):
+    for n in (50, 100, 200):
         yield row("motor", *logged("DCmotor_prbs_open_exp.csv"), n)
+    for n in (30, 60, 100, 150, 200):
         yield row("converter", *logged("buck_id.csv"), n)
     mirror = [np.load(folder / f"fsm_{signal}_100mV_test.npy").astype(float) for signal in "uy"]
     for n in (100, 300):

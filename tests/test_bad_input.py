@@ -129,6 +129,6 @@ def test_other_warnings():
     assert "Record 6 more samples" in doubts[0]
     with pytest.warns(smm.DataWarning, match="only for plants up to order"):
         smm.design_input(45, 13, n_past=8, power=1)
-    slow = signal.lfilter(*signal.butter(4, 0.2), smm.gaussian(150, rng=0))
+    slow = signal.lfilter(*signal.butter(8, 0.2), smm.gaussian(150, rng=0))
     with pytest.warns(smm.DataWarning, match="too poor"):
         smm.estimate(slow, smm.paper_plant().respond(slow, noise_var=0.01, rng=0), 13, method="smm")

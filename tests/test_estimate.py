@@ -197,7 +197,11 @@ def test_error_bars_admit_a_past_that_is_too_short():
 @pytest.mark.parametrize("seed", range(80))
 def test_odd_records_give_a_finite_answer_or_our_own_refusal(seed):
     rng, inputs, outputs = np.random.default_rng(seed), [], []
-    n, pole, sigma = rng.choice([1, 2, 5, 13]), rng.choice([0, 0.99, 1, 1.02]), rng.choice([0, 1e-9, 0.1, 100])
+    n, pole, sigma = (
+        rng.choice([1, 2, 5, 13]),
+        rng.choice([0, 0.99, 1, 1.02]),
+        rng.choice([0, 1e-9, 0.1, 100]),
+    )
     for N in rng.choice([3, 12, 27, 70], rng.choice([1, 1, 2, 12])):
         t, noise = np.arange(N), rng.standard_normal(N)
         u = [noise, noise + 50, noise.cumsum(), 1.0 * (t > N // 3), 1.0 * (t == N // 2)][seed % 5]

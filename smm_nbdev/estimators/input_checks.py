@@ -14,22 +14,24 @@ from ..checks import Array, ExcitationError, warn
 from ..experiments import Data
 from ..gram import SignalMatrix
 
-# %% ../../nbs/17a_input_checks.ipynb #bb195579
-def strengths(data: Data, depth: int) -> Array:
-    """The eigenvalues of UUᵀ over their mean, largest first."""
+# %% ../../nbs/17a_input_checks.ipynb #20b2b862
+def strengths(data: Data, depth: int, *, precise: bool = False) -> Array:
+    """The eigenvalues of UUᵀ over their mean, largest first. `precise` resolves the faintest."""
     runs = [run for run in data.runs if len(run.u) >= depth]
     Z = SignalMatrix([list(run.u.T) for run in runs], [depth] * data.n_u, data.groups(runs))
     values = np.linalg.eigvalsh(Z.gram)[::-1].clip(0)
+    if precise and values[-1] < 1e-12 * values[0] and values[0] > 0:
+        values = np.linalg.svd(Z.factor(np.zeros(Z.n_rows), rcond=1), compute_uv=False) ** 2
     return np.asarray(values / (values.mean() or 1))
 
-# %% ../../nbs/17a_input_checks.ipynb #8ea6db9d
+# %% ../../nbs/17a_input_checks.ipynb #4af0b850
 RICHER = "Use a richer input, such as design_input or prbs gives, or lower n_lags."
 
 
 def check_strength(data: Data, depth: int, *, has_prior: bool) -> float:
     """Refuse or warn of a poor input. Returns the weakest direction's share of the mean."""
-    values = strengths(data, depth)
-    size, rank = len(values), int(np.sum(values > 1e-14 * len(values) * values[0]))
+    values = strengths(data, depth, precise=not has_prior)
+    size, rank = len(values), int(np.sum(values > (1e-12 * values[0] if has_prior else 1e-17)))
     if rank < (min(size, max(3, size // 4)) if has_prior else size):
         raise ExcitationError(
             f"The input is not exciting enough: its Hankel matrix has rank {rank} where {size} "

@@ -87,7 +87,7 @@ def tune(
     )
     return np.asarray(found.x)
 
-# %% ../../nbs/14_kernel.ipynb #4105b716
+# %% ../../nbs/14_kernel.ipynb #7e607eeb
 def _tuned(regression: Regression, output: int, kernel: str, noise_var: float | None) -> Posterior:
     n, n_u = regression.n_lags, regression.size // regression.n_lags
 
@@ -119,4 +119,5 @@ def fit_kernel(
         best.append(min(tried, key=lambda pair: pair[1].score))
     h, cov = [p.mean for _, p in best], [p.cov(np.arange(regression.size)) for _, p in best]
     note = "least squares with the prior " + ", ".join(name.upper() for name, _ in best)
+    note += "; the error bars trust it, and are often too narrow"
     return Fit.by_output(h, cov, [p.noise_var for _, p in best], data.n_u, note)

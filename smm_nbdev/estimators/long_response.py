@@ -163,7 +163,7 @@ def _discounted(regression: Regression, tau: float) -> Regression:
     )
     return lighter
 
-# %% ../../nbs/16a_long_response.ipynb #1ac46428
+# %% ../../nbs/16a_long_response.ipynb #740bc024
 class LongFit(NamedTuple):
     """One output's fit. `h` and `cov` cover n lags of each input; `whole` covers all m."""
 
@@ -181,16 +181,16 @@ class LongFit(NamedTuple):
 def _has_settled(regression: Regression, posterior: Posterior) -> bool:
     m = regression.n_lags
     tail = posterior.mean * (np.arange(regression.size) % m >= 0.8 * m)
-    return bool(
-        tail @ regression.sums[0] @ tail / regression.dof < 0.02 * posterior.noise_var + 1e-8
-    )
+    # Small beside the noise, or no more than two standard errors, or lost in rounding.
+    bar = max(0.02 * regression.dof, 4) * posterior.noise_var + 1e-8 * regression.dof
+    return bool(tail @ regression.sums[0] @ tail < bar)
 
 
 def fit_long(data: Data, n: int) -> list[LongFit]:
     """Fit each output of standardised data with a long response under a tuned prior."""
     lengths = [len(run.u) for run in data.runs]
     most = min(max(lengths), max(3 * n, 250, sum(lengths) // (2 * data.n_u)), 1000 // data.n_u)
-    m, most = max(n, 3, min(max(3 * n, 40), most)), max(n, most)
+    m, most = max(n, 3, min(max(3 * n, 40), n + 60, most)), max(n, most)
     starts: list[Array | None] = [None] * data.n_y
     fits: dict[int, LongFit] = {}
     while len(fits) < data.n_y:
@@ -206,7 +206,7 @@ def fit_long(data: Data, n: int) -> list[LongFit]:
             settled = _has_settled(priors.regression, priors.posterior(x))
             if settled or last:
                 fits[j] = _summarise(priors, x, settled, first_row, regression.dof)
-        m = min(3 * m, most)
+        m = min(2 * m, most)
     return [fits[j] for j in range(data.n_y)]
 
 
