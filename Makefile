@@ -12,7 +12,7 @@ test: $(VENV)/.has-dev  ## the tests, the docstring examples and every notebook
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lab: $(VENV)/.has-dev  ## open the notebooks
-	$(BIN)/jupyter lab nbs/index.ipynb
+	$(BIN)/jupyter lab nbs/index.ipynb $(if $(filter 0,$(shell id -u)),--allow-root)
 
 html: $(VENV)/.has-html  ## render the book to site/
 	$(BIN)/python docs/build_html.py site

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import smm_nbdev as smm
@@ -23,6 +24,8 @@ def run(*command, **options):
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_installed_package_runs_the_main_job(source, tmp_path):
+    if source == "git" and not shutil.which("git"):
+        pytest.skip("no git on PATH")
     copy, site = tmp_path / "project", tmp_path / "site"
     shutil.copytree(
         ROOT,
@@ -66,4 +69,5 @@ def test_the_readme_example_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
     exec(re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1], names)
-    assert smm.fit_percent(smm.paper_plant().impulse_response(13), names["estimate"].h) > 80
+    h = smm.paper_plant().impulse_response(13)
+    assert np.abs(names["estimate"].h - h).max() < 0.08
