@@ -188,6 +188,6 @@ def test_names_stay_text(tmp_path):
         result.plot()
         plt.gcf().canvas.draw()  # Matplotlib would raise on the second name as mathematics
     found.to_csv(tmp_path / "h.csv")
-    table = pd.read_csv(tmp_path / "h.csv", float_precision="round_trip")
+    table = pd.read_csv(tmp_path / "h.csv", dtype=str).map(float)
     assert table[f"h: {names[1]} <- {names[0]}"].tolist() == found.h[:, 1, 0].tolist()
     assert table.time.tolist() == [0, 0.5, 1] and not any(name.startswith("=") for name in table)

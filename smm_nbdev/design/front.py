@@ -150,7 +150,7 @@ def make_request(
     problem = Problem(N, n, L0, lam, h / gain, offset)
     return Request(problem, limits, centre, scale, floor, variance, known is None)
 
-# %% ../../nbs/26_design_input.ipynb #92e4e96a
+# %% ../../nbs/26_design_input.ipynb #8e8f3634
 def _solve(
     request: Request,
     solver: str,
@@ -170,7 +170,11 @@ def _solve(
     v0 = None if u0 is None else (u0 - centre) / scale
     if solver == "ipopt":
         require_ipopt(problem)
-    with tqdm(desc="designing", unit=" steps", delay=2, leave=False, disable=not progress) as bar:
+    # IPOPT is silent until it ends, so where it will be slow the bar must show from the start.
+    delay = 0 if solver == "ipopt" and problem.N > 150 else 2
+    with tqdm(
+        desc="designing", unit=" steps", delay=delay, leave=False, disable=not progress
+    ) as bar:
         if solver == "reduced":
             v, converged = solve_reduced(problem, limits, v0, starts, rng, lambda _: bar.update())
         else:

@@ -43,15 +43,16 @@ def require_ipopt(problem: Problem) -> None:
             f"{MAX_IPOPT_PRODUCTS} Hankel entries, not {problem.N} and {products}. {INSTEAD}"
         )
 
-# %% ../../nbs/23_ipopt.ipynb #1b4c2cfe
+# %% ../../nbs/23_ipopt.ipynb #17594c38
 def _dot(a: Iterable[Any], b: Iterable[Any]) -> str:
     # As flat text: Gekko's operators nest a bracket for each term, which is slow to parse.
     return "+".join(f"{x}*{y}" for x, y in zip(a, b)) or "0"
 
 
 def _filtered(h: Array, u: list[str], t: int) -> str:
+    # Twelve digits keep 500 terms within Gekko's 15,000 characters for an equation.
     lags = np.flatnonzero(np.abs(h[: t + 1]) > 1e-14 * np.abs(h).max())
-    return _dot((f"({h[k]:.17g})" for k in lags), (u[t - k] for k in lags))
+    return _dot((f"({h[k]:.12g})" for k in lags), (u[t - k] for k in lags))
 
 
 def _write_programme(m: Any, problem: Problem, limits: Limits, start: Array) -> list[Any]:

@@ -16,7 +16,7 @@ from .front import MAX_DESIGN_DEPTH, MAX_DESIGN_SAMPLES, design_input, make_requ
 from .result import Design
 from ..estimators.error_bars import default_past
 
-# %% ../../nbs/27_planning.ipynb #9f3c3704
+# %% ../../nbs/27_planning.ipynb #fae5a7d4
 def score_input(
     u: Any,
     n_lags: int,
@@ -29,7 +29,7 @@ def score_input(
     """Judge a given input by the cost that `design_input` minimises, with the same options.
 
     The bound is for inputs of the same mean square and range. An input that is not exciting
-    has an infinite cost.
+    has an infinite cost. To compare `expected_std` between inputs, give `noise_var`.
 
     Examples
     --------

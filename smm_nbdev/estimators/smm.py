@@ -16,9 +16,9 @@ from ..checks import Array, ExcitationError
 from ..experiments import Data, require_windows
 from ..gram import SignalMatrix, correlate, solve, solve_upper
 
-# %% ../../nbs/11_smm.ipynb #5bfb746b
+# %% ../../nbs/11_smm.ipynb #177a8c3c
 def weight_covariance(g: Sequence[Array], other: Sequence[Array], L: int) -> Array:
-    """cov(Wg, W·other) for the depth-L Hankel matrix W of unit white noise, summed over pieces."""
+    """cov(Vg, V·other) for the depth-L Hankel matrix V of unit white noise, summed over pieces."""
 
     def lagged(a: Sequence[Array], b: Sequence[Array]) -> Array:
         return np.asarray(sum(correlate(np.r_[y, np.zeros(L - 1)], x) for x, y in zip(a, b)))
