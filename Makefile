@@ -30,7 +30,8 @@ export: $(VENV)/.has-dev  ## after editing a notebook
 NBS ?= nbs/*.ipynb
 refresh: export  ## rerun notebooks and store their outputs
 	$(BIN)/jupyter nbconvert --execute --inplace --coalesce-streams \
-		--ExecutePreprocessor.record_timing=False $(NBS)
+		--ClearMetadataPreprocessor.enabled=True \
+		--ClearMetadataPreprocessor.preserve_nb_metadata_mask=kernelspec $(NBS)
 	$(BIN)/nbdev-clean
 	$(BIN)/python docs/copy_figure.py
 

@@ -35,7 +35,7 @@ from ..estimators.error_bars import default_past
 from ..hankel import excitation_order
 from ..plants import as_plant
 
-# %% ../../nbs/26_design_input.ipynb #e6ebf969
+# %% ../../nbs/26_design_input.ipynb #1e3ecfff
 MAX_DESIGN_SAMPLES, MAX_DESIGN_DEPTH = 1_000_000, 2000
 
 
@@ -46,7 +46,7 @@ def check_sizes(n_samples: Any, n_lags: Any, n_past: Any, offset: bool) -> tuple
     as_count(n + 2 * L0, "n_lags + 2·n_past", most=MAX_DESIGN_DEPTH)
     if (need := 2 * (n + L0) - 1 + offset) > N:
         raise ExcitationError(
-            f"Too few samples: {n} lags with {L0} past samples need at least {need} samples, "
+            f"Too few samples: {n} lags with n_past={L0} need at least {need} samples, "
             f"not {N}; lengthen the experiment, or lower n_lags or n_past."
         )
     return N, n, L0

@@ -16,7 +16,7 @@ from scipy import signal
 from ..checks import Array, as_number
 from ..reports import Summary, get_axes, write_table
 
-# %% ../../nbs/25_design.ipynb #a5ba549d
+# %% ../../nbs/25_design.ipynb #fafa1b4c
 @dataclass(frozen=True, repr=False, eq=False)
 class Design(Summary):
     """An input and its merit, as `design_input` and `score_input` return them.
@@ -79,8 +79,8 @@ class Design(Summary):
         if len(axes) == 1:
             return axes[0]
         swing = self.u - self.offset * self.u.mean()
-        width = min(len(swing), 512)
-        f, density = signal.welch(swing, window="boxcar", nperseg=width, nfft=1024, detrend=False)
+        width = min(len(swing), max(64, self.n_lags))  # finer detail is invisible to n_lags
+        f, density = signal.welch(swing, window="boxcar", nperseg=width, nfft=2048, detrend=False)
         axes[1].plot(f[1:-1], density[1:-1] / 2, lw=1)
         axes[1].set(xlabel="frequency (cycles per sample)", ylabel="power", ylim=(0, None))
         axes[1].set_title("spectrum")

@@ -139,7 +139,7 @@ def _restore(fit: Fit, gains: Array, inputs: list[int], outputs: list[int]) -> t
     cov *= scale[:, None]
     return (h * scale).reshape(n, *gains.shape), cov
 
-# %% ../../nbs/18b_estimate.ipynb #e750eaa2
+# %% ../../nbs/18b_estimate.ipynb #d7c69b61
 def estimate(
     u: Any,
     y: Any = None,
@@ -222,9 +222,9 @@ def estimate(
         if outputs:
             scaled = None if given is None else (given / y_scale**2)[outputs]
             fit = _fit(method, data, n, n_past, scaled, **options)
-            check_noise(data, n, [output_names[j] for j in outputs])
             if offset is None and not centred:
                 check_offset(data, n)
+            check_noise(data, n, [output_names[j] for j in outputs])
         h, cov = _restore(fit, np.outer(y_scale, 1 / u_scale), inputs, outputs)
         u_offset, y_offset = np.zeros(raw.n_u), np.zeros(raw.n_y)
         if centred:

@@ -46,7 +46,7 @@ def influence(source: Array, target: Array, lags: int) -> tuple[float, float]:
     gain = max(before - after, 0)
     return gain / before, float(fdtrc(added, left, gain / added / (after / left)))
 
-# %% ../../nbs/17b_residuals.ipynb #88d25dc1
+# %% ../../nbs/17b_residuals.ipynb #0c10fd69
 def check_noise(data: Data, n: int, names: list[str]) -> None:
     """Warn of coloured noise or feedback, judged on the longest stretch of standardised data."""
     run = max(data.unbroken(), key=lambda run: len(run.u))
@@ -73,8 +73,9 @@ def check_noise(data: Data, n: int, names: list[str]) -> None:
         tests = [influence(e[:-1, None], x[m:], 5) for x in u.T]
         if any(share > 0.02 and p < 1e-6 for share, p in tests):
             warn(
-                f"{where} predict later inputs, as they do under feedback. Then h may be biased "
-                "beyond its error bars. If a controller was running, record in open loop."
+                f"{where} predict later inputs, as they do under feedback (or for a periodic "
+                "input on a nonlinear plant). Then h may be biased beyond its error bars. "
+                "If a controller was running, record in open loop."
             )
 
 
