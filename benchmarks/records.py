@@ -76,7 +76,8 @@ def rows(folder):
 
 if __name__ == "__main__":
     if "SMM_DATA_DIR" not in os.environ:
-        sys.exit("Skipped: set SMM_DATA_DIR to the folder of measured records.")
+        print("Skipped: set SMM_DATA_DIR to the folder of measured records.")
+        sys.exit()
     table(
         ["record, lags", *METHODS, "markov", "auto's time", "auto's warnings"],
         rows(Path(os.environ["SMM_DATA_DIR"])),
