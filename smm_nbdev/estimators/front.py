@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['METHODS', 'MAX_ROWS', 'MAX_COEFFICIENTS', 'MAX_CHANNELS', 'check_size', 'as_variances', 'estimate']
 
-# %% ../../nbs/18b_estimate.ipynb #f1648b5a
+# %% ../../nbs/18b_estimate.ipynb #f94b09ea
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +22,7 @@ from smm_nbdev.checks import (
     warn,
 )
 from .auto import fit_auto
-from .error_bars import default_past, fit_smm
+from .error_bars import fit_smm, signal_model
 from .input_checks import check_strength, live_inputs, live_outputs
 from .kernel import fit_kernel
 from .long_response import resting_level
@@ -31,7 +31,6 @@ from .mle import fit_mle
 from .n4sid import fit_n4sid
 from .residuals import check_noise, check_offset
 from .result import Estimate, respond
-from .smm import SignalModel
 from ..experiments import Data, Fit, as_data, as_experiments, standardise
 
 # %% ../../nbs/18b_estimate.ipynb #9257f6bf
@@ -78,17 +77,15 @@ def _from_records(source: Any, dt: float | None) -> tuple[Any, Any, float | None
     dt = dt if dt is not None or not times else times[0]
     return [record.u for record in records], [record.y for record in records], dt, names
 
-# %% ../../nbs/18b_estimate.ipynb #644e4acf
+# %% ../../nbs/18b_estimate.ipynb #e8b0c94e
 def _fit(
     method: str, data: Data, n: int, n_past: int | None, noise_var: Array | None, **options: Any
 ) -> Fit:
     has_prior, judged, depth = method in ("auto", "kernel"), data, n
     if method in ("smm", "mle"):
-        lengths = [len(run.u) for run in data.unbroken()]
-        n_past = n_past or default_past(lengths, n, data.n_u, data.n_y)
-        depth, judged = SignalModel(data, n, n_past).L, replace(data, runs=data.unbroken())
+        depth, judged = signal_model(data, n, n_past).L, replace(data, runs=data.unbroken())
     else:
-        Regression(data, n)
+        Regression(data, n)  # refuses too few samples, the clearer complaint
     if method == "auto" and np.ptp(data.runs[0].u[:3], axis=0).max() == 0:
         # A record that starts still, such as a hammer test, may have its only pulse early on.
         pads = [np.tile(resting_level(run.u), (n, 1)) for run in data.runs]

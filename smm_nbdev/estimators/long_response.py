@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_UNKNOWNS', 'ringing_precision', 'resting_level', 'pool', 'redundancy', 'LongFit', 'fit_long']
 
-# %% ../../nbs/16a_long_response.ipynb #da6b06f9
+# %% ../../nbs/16a_long_response.ipynb #2faa8f6d
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
@@ -17,7 +17,7 @@ from ..checks import Array
 from .kernel import Posterior, tune
 from .ls import Regression
 from ..experiments import Data, Run
-from ..gram import correlate
+from ..gram import autocorrelation
 
 # %% ../../nbs/16a_long_response.ipynb #e7872f04
 def ringing_precision(m: int, k1: float, k2: float) -> tuple[Array, float]:
@@ -65,7 +65,7 @@ def _equations(data: Data, m: int, n: int) -> tuple[Regression, int]:
         runs.append(Run(np.hstack([padded.u, pulses]), padded.y, run.experiment))
     return Regression(replace(data, runs=runs), m, spare=-m * (data.n_u + count)), 0
 
-# %% ../../nbs/16a_long_response.ipynb #014940ab
+# %% ../../nbs/16a_long_response.ipynb #ac2b3746
 def pool(means: Sequence[Array], covs: Sequence[Array], weights: Array) -> tuple[Array, Array]:
     """The mean and covariance of a mixture."""
     mean = weights @ np.array(means)
@@ -86,10 +86,11 @@ class _Priors:
     def posterior(self, x: Array) -> Posterior:
         m = self.regression.n_lags
         since = np.arange(m) - x[4] ** 2
-        shape = -np.exp(x[0]) / 2 * since.clip(0) - np.logaddexp(0, -2 * (since + 1))
+        decay = -np.exp(x[0]) / 2 * since.clip(0)
+        shape = decay - np.logaddexp(0, -2 * (since + 1))  # silent before the dead time
         log_d = np.empty((self.regression.size // m, m))
         log_d[: self.n_u] = shape + x[5:, None] / 2
-        log_d[self.n_u :] = -np.exp(x[0]) / 2 * since.clip(0) + (x[5:].max() + x[3]) / 2
+        log_d[self.n_u :] = decay + (x[5:].max() + x[3]) / 2
         precision, log_det = ringing_precision(m, *np.tanh(x[1:3].clip(-5, 5)))
         return Posterior(self.regression, self.output, log_d, precision, log_det)
 
@@ -138,20 +139,15 @@ class _Priors:
                 kept.append(x)
         return kept
 
-# %% ../../nbs/16a_long_response.ipynb #bb781a57
+# %% ../../nbs/16a_long_response.ipynb #c1251c1a
 def redundancy(e: Array, signals: Array) -> float:
     """τ for residuals e and the slowest column of `signals`; 1 if e passes for white."""
     e, lags = e[:20_000], min(len(e) // 8, 200)
-
-    def autocorrelation(x: Array) -> Array:
-        x = x - x.mean()
-        return np.asarray(correlate(np.r_[x, np.zeros(lags)], x)[1:] / (x @ x or 1))
-
-    rho = autocorrelation(e)
+    rho = autocorrelation(e, lags)
     if len(e) * rho[:5] @ rho[:5] < 30 or e.var() < 1e-10:
         return 1.0
     rho *= 1 - np.arange(1, lags + 1) / (lags + 1)  # a taper, since long lags are poorly known
-    tau = max(1 + 2 * rho @ autocorrelation(x) for x in signals[:20_000].T)
+    tau = max(1 + 2 * rho @ autocorrelation(x, lags) for x in signals[:20_000].T)
     return float(np.clip(tau, 1, max(len(e) / 30, 1)))
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['whiteness', 'influence', 'check_noise', 'check_offset', 'Validation']
 
-# %% ../../nbs/17b_residuals.ipynb #ce804b41
+# %% ../../nbs/17b_residuals.ipynb #31566857
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,14 +15,14 @@ from scipy.special import chdtrc, fdtrc
 from ..checks import Array, warn
 from .ls import Regression
 from ..experiments import Data, standardise
-from ..gram import correlate
+from ..gram import autocorrelation
 from ..reports import Summary, get_axes, listed, plot_text
 
-# %% ../../nbs/17b_residuals.ipynb #7070b065
+# %% ../../nbs/17b_residuals.ipynb #b7bc34f0
 def whiteness(e: Array, lags: int = 20) -> tuple[Array, float]:
     """The autocorrelations of e at lags 1, 2, …, and the Ljung–Box p-value."""
-    N, lags, e = len(e), max(1, min(lags, len(e) // 4)), e - e.mean()
-    rho = correlate(np.r_[e, np.zeros(lags)], e)[1:] / (e @ e or 1)
+    N, lags = len(e), max(1, min(lags, len(e) // 4))
+    rho = autocorrelation(e, lags)
     return rho, float(chdtrc(lags, N * (N + 2) * np.sum(rho**2 / (N - np.arange(1, lags + 1)))))
 
 
