@@ -145,6 +145,12 @@ def test_faults_are_reported(content, message, tmp_path):
         read(tmp_path, content)
 
 
+def test_records_with_swapped_columns_are_not_pooled(tmp_path):
+    first, swapped = read(tmp_path, CLEAN), read(tmp_path, CLEAN.replace("heat,temp", "temp,heat"))
+    with pytest.raises(ValueError, match="'temp' in different places"):
+        smm.estimate([first, swapped], n_lags=1)
+
+
 def test_gaps_on_request(tmp_path):
     record = read(tmp_path, CLEAN.replace(ROWS[3] + "\n", "").replace("21.5", ""), skip_gaps=True)
     np.testing.assert_array_equal(record.y, [np.nan, *Y[1:3], np.nan, *Y[4:]])

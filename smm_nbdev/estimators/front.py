@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['METHODS', 'MAX_ROWS', 'MAX_COEFFICIENTS', 'MAX_CHANNELS', 'check_size', 'as_variances', 'estimate']
 
-# %% ../../nbs/18b_estimate.ipynb #f94b09ea
+# %% ../../nbs/18b_estimate.ipynb #76f8a339
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ from .residuals import check_noise, check_offset
 from .result import Estimate, respond
 from ..experiments import Data, Fit, as_data, as_experiments, standardise
 
-# %% ../../nbs/18b_estimate.ipynb #9257f6bf
+# %% ../../nbs/18b_estimate.ipynb #e999eee1
 METHODS = ("auto", "smm", "mle", "ls", "kernel", "n4sid")
 MAX_ROWS, MAX_COEFFICIENTS, MAX_CHANNELS = 3000, 10_000, 32
 
@@ -73,6 +74,18 @@ def _from_records(source: Any, dt: float | None) -> tuple[Any, Any, float | None
     times = [record.dt for record in records if record.dt]
     if times and max(times) > 1.02 * min(times):
         raise ValueError("The records have different sample times. Resample them to one.")
+    places: dict[str, tuple[str, int]] = {}
+    for record, role in product(records, ("input", "output")):
+        for k, name in enumerate(labels := getattr(record, f"{role}_names")):
+            if (
+                labels.count(name) == 1
+                and places.setdefault(name, (role, k)) != (role, k)
+                and len(records) > 1
+            ):
+                raise ValueError(
+                    f"The records have {name!r} in different places. "
+                    "Read each with the same inputs= and outputs=, by name."
+                )
     names = records[0].input_names, records[0].output_names
     dt = dt if dt is not None or not times else times[0]
     return [record.u for record in records], [record.y for record in records], dt, names
