@@ -3,7 +3,9 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lab html lint export refresh bench
+export MATPLOTLIBRC := $(abspath nbs/matplotlibrc)
+
+.PHONY: demo test test-browser lab html lint export refresh bench
 
 demo: $(VENV)/.has-core  ## run the paper's workflow
 	$(BIN)/smm demo
@@ -11,8 +13,11 @@ demo: $(VENV)/.has-core  ## run the paper's workflow
 test: $(VENV)/.has-dev  ## the tests, the docstring examples and every notebook
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
+test-browser: $(VENV)/.has-dev  ## move every lesson's slider in JupyterLab and Chromium
+	$(BIN)/pytest -m "" tests/test_browser.py
+
 lab: $(VENV)/.has-dev  ## open the notebooks
-	$(BIN)/jupyter lab nbs/index.ipynb $(if $(filter 0,$(shell id -u)),--allow-root)
+	$(BIN)/jupyter lab nbs/00_start.ipynb $(if $(filter 0,$(shell id -u)),--allow-root)
 
 html: $(VENV)/.has-html  ## render the book to site/
 	$(BIN)/python docs/build_html.py site
@@ -27,16 +32,14 @@ export: $(VENV)/.has-dev  ## after editing a notebook
 	$(BIN)/nbdev-export
 	$(BIN)/nbdev-clean
 
-NBS ?= nbs/*.ipynb
-refresh: export  ## rerun notebooks and store their outputs
-	$(BIN)/jupyter nbconvert --execute --inplace --coalesce-streams \
-		--ClearMetadataPreprocessor.enabled=True \
-		--ClearMetadataPreprocessor.preserve_nb_metadata_mask=kernelspec $(NBS)
+refresh: export  ## rerun the notebooks in NBS, by default all, and store their outputs
+	$(BIN)/python docs/store_outputs.py $(NBS)
 	$(BIN)/nbdev-clean
 	$(BIN)/python docs/copy_figure.py
 
 bench: $(VENV)/.has-dev $(VENV)/.has-bench  ## print the tables of docs/benchmarks.md
-	for name in paper_case design_quality design_speed bank estimate_speed explorer records; do \
+	for name in paper_case design_quality design_tuning design_speed bank \
+			estimate_speed explorer records stalls; do \
 		$(BIN)/python benchmarks/$$name.py || exit 1; done
 
 $(BIN)/python:

@@ -7,10 +7,10 @@ import numpy as np
 from common import table, timed
 
 import smm_nbdev as smm
-from smm_nbdev.checks import one_thread
 from smm_nbdev.design.limits import Limits
 from smm_nbdev.design.problem import Problem
 from smm_nbdev.design.reduced import descend_within
+from smm_nbdev.threads import one_thread
 
 NOISE_VAR = 0.01
 

@@ -6,7 +6,7 @@ from joblib import Parallel, delayed
 from scipy.signal import lfilter
 
 import smm_nbdev as smm
-from smm_nbdev.checks import collecting
+from smm_nbdev.errors import collecting
 
 PLANT, RUNS = smm.paper_plant(), 400
 H = PLANT.impulse_response(13)
@@ -20,7 +20,10 @@ def accuracy():
     }
     for noise_var in (0.01, 0.1):
         known = {"noise_var": noise_var, "baseline": H, "progress": False}
-        inputs = {"Gaussian": lambda rng: smm.gaussian(63, rng=rng)}
+        inputs = {
+            "Gaussian": lambda rng: smm.gaussian(63, rng=rng),
+            "PRBS": lambda rng: smm.prbs(63, rng=rng),
+        }
         for name, limit in {"energy": {"power": 1}, "magnitude": {"bounds": (-1, 1)}}.items():
             designs = [smm.design_input(63, 13, rng=k, **known, **limit).u for k in range(20)]
             inputs[f"{name} design"] = lambda rng, designs=designs: designs[rng.integers(20)]

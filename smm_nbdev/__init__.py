@@ -2,24 +2,25 @@
 
 __version__ = "0.1.0"
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from .checks import DataWarning, ExcitationError, SolverError
 from .design.front import design_input
 from .design.planning import samples_needed, score_input
 from .design.result import Design
+from .errors import DataWarning, ExcitationError, SolverError
 from .estimators.front import estimate
 from .estimators.residuals import Validation
 from .estimators.result import Estimate
 from .estimators.simulation import simulate
-from .hankel import excitation_order, hankel_matrix
+from .excitation import excitation_order, hankel_matrix
+from .files.records import Record, read_record
+from .moved import keep_old_paths
 from .plants import Plant, fit_percent, paper_plant
-from .practice.records import Record, read_record
 from .signals import chirp, gaussian, multisine, prbs
 from .studies.runner import monte_carlo
 
 if TYPE_CHECKING:
-    from .practice.explorer import explore
+    from .explorer.dashboard import explore
 
 __all__ = [
     "DataWarning",
@@ -48,10 +49,12 @@ __all__ = [
     "simulate",
 ]
 
+keep_old_paths()
 
-def __getattr__(name: str) -> Any:
+
+def __getattr__(name: str) -> object:
     if name == "explore":  # it needs ipywidgets and Matplotlib, which are slow to import
-        from .practice.explorer import explore
+        from .explorer.dashboard import explore
 
         return explore
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,4 +1,4 @@
-"""Start JupyterLab on 127.0.0.1 and open the explorer in Chromium."""
+"""Start JupyterLab on 127.0.0.1 and open a notebook in Chromium."""
 
 import os
 import secrets
@@ -22,7 +22,7 @@ def find_chromium():
 
 
 @contextmanager
-def server(folder):
+def server(folder, notebook):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -39,6 +39,9 @@ def server(folder):
     settings = folder / "CONFIG/lab/user-settings/@jupyterlab/apputils-extension"
     settings.mkdir(parents=True)
     (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
+    (settings := settings.with_name("notebook-extension")).mkdir()
+    # Lay out every cell, so that a slider far down the page can be found before it is in view.
+    (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
     with (folder / "server.log").open("w") as log:
         process = subprocess.Popen(
             command, cwd=folder, env=os.environ | private, stdout=log, stderr=log
@@ -50,31 +53,34 @@ def server(folder):
                     break
             time.sleep(0.1)
         assert process.poll() is None, (folder / "server.log").read_text()
-        yield f"http://127.0.0.1:{port}/lab/tree/explorer.ipynb?token={token}"
+        yield f"http://127.0.0.1:{port}/lab/tree/{notebook}?token={token}"
     finally:
         process.terminate()
         process.wait(30)
 
 
 @contextmanager
-def open_explorer(folder):
-    """Yield a Playwright page, at laptop size, on which the explorer has drawn its first figure."""
-    cell = nbformat.v4.new_code_cell("import smm_nbdev as smm; smm.explore()")
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    nbformat.write(
-        nbformat.v4.new_notebook(cells=[cell], metadata=kernel), folder / "explorer.ipynb"
-    )
-    with server(folder) as url, sync_playwright() as playwright:
+def open_notebook(folder, name):
+    """Yield a Playwright page, at laptop size, on which every cell has run."""
+    with server(folder, name) as url, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium())
         page = browser.new_page(viewport={"width": 1366, "height": 900})
         page.set_default_timeout(90_000)
         page.goto(url)
         session = "window.jupyterapp?.shell.currentWidget?.sessionContext"
         page.wait_for_function(f"{session}?.session?.kernel?.status === 'idle'")
-        page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => {})")
         page.wait_for_function(f"document.querySelector('{FIGURE}')?.naturalWidth > 0")
         yield page
         browser.close()
+
+
+def open_explorer(folder):
+    cell = nbformat.v4.new_code_cell("import smm_nbdev as smm; smm.explore()")
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    notebook = nbformat.v4.new_notebook(cells=[cell], metadata=kernel)
+    nbformat.write(notebook, folder / "explorer.ipynb")
+    return open_notebook(folder, "explorer.ipynb")
 
 
 def handle(page, label):

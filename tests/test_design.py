@@ -10,6 +10,7 @@ from scipy import signal
 
 import smm_nbdev as smm
 from smm_nbdev.design import ipopt
+from smm_nbdev.paper.kkt import planned_cost
 from smm_nbdev.studies.workflow import demo
 
 H = smm.paper_plant().impulse_response(13)
@@ -19,10 +20,7 @@ SOLVERS = ["reduced", pytest.param("ipopt", marks=needs_ipopt)]
 
 
 def paper_cost(u):
-    U, Yp = smm.hankel_matrix(u, 21), smm.hankel_matrix(np.convolve(u, H)[:50], 8)
-    X = np.linalg.solve(0.21 * np.eye(43) + Yp.T @ Yp, U.T)
-    g = X @ np.linalg.solve(U @ X, np.eye(21)[8])
-    return g @ g
+    return planned_cost(u, H, n=13, L0=8, lam=0.21)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -145,3 +143,38 @@ def test_a_long_design_beats_its_start():
     u0 = smm.prbs(5000, rng=0)
     design = smm.design_input(5000, 50, bounds=(-1, 1), u0=u0, progress=False)
     assert design.gap < smm.score_input(u0, 50).gap / 3
+
+
+@needs_ipopt
+def test_ipopt_runs_the_lessons_model_and_nothing_else(monkeypatch):
+    from gekko import GEKKO
+
+    from smm_nbdev.paper import programme
+
+    models, solve = [], GEKKO.solve
+    monkeypatch.setattr(GEKKO, "solve", lambda m, **kw: (models.append(m), solve(m, **kw)))
+    u0 = smm.prbs(24)
+    smm.design_input(
+        24, 3, n_past=2, noise_var=0.1, baseline=[1], bounds=(-1, 1), solver="ipopt", u0=u0
+    )
+
+    m = programme.new_model()
+    programme.add_programme(m, u0, np.ones(1), n=3, L0=2, lam=0.5)
+    m.cleanup()
+    assert list(map(str, models[0]._equations)) == list(map(str, m._equations))
+
+
+@needs_ipopt
+def test_the_longest_sums_fit_in_gekkos_equations():
+    from smm_nbdev.paper import programme
+
+    m = programme.new_model()
+    u = programme.unknowns(m, np.ones(4 * ipopt.MAX_IPOPT_SAMPLES))[-ipopt.MAX_IPOPT_SAMPLES :]
+    m.cleanup()
+    assert len(str(programme.dot(np.full(len(u), -np.pi * 1e-100), u))) < 15_000
+
+
+def test_the_plot_draws_only_limits_that_each_sample_keeps():
+    assert len(smm.design_input(63, 13, power=1, rng=0).plot()[0].lines) == 1
+    lines = smm.design_input(63, 13, power=1, bounds=(-1, 2), rng=0).plot()[0].lines
+    assert [line.get_ydata()[0] for line in lines[1:]] == [-1, 2]

@@ -9,8 +9,9 @@ import pytest
 from scipy import signal
 
 import smm_nbdev as smm
-from smm_nbdev.checks import collecting
-from smm_nbdev.estimators.front import METHODS
+from smm_nbdev.errors import collecting
+from smm_nbdev.estimators.methods import METHODS
+from smm_nbdev.paper.likelihood import exact_objective, smm_estimate
 from smm_nbdev.studies.bank import random_case, random_plant
 
 PLANT = smm.paper_plant()
@@ -39,12 +40,10 @@ def test_smm_is_the_papers_formula(seed):
     n, L0, var = int(rng.integers(2, 30)), int(rng.integers(1, 12)), 10 ** rng.uniform(-4, 0)
     u = rng.standard_normal(2 * (n + 2 * L0) + rng.integers(0, 600))
     y = random_plant(rng).respond(u, noise_var=var, rng=rng)
-    U, Y = smm.hankel_matrix(u, n + L0), smm.hankel_matrix(y, n + L0)
-    X = np.linalg.solve((n + L0) * var * np.eye(U.shape[1]) + Y[:L0].T @ Y[:L0], U.T)
-    g = X @ np.linalg.solve(U @ X, np.eye(n + L0)[L0])
+    h, g = smm_estimate(u, y, n, L0, var)
     with collecting():
         found = smm.estimate(u, y, n, method="smm", n_past=L0, noise_var=var)
-    np.testing.assert_allclose(found.h, Y[L0:] @ g, rtol=0, atol=1e-9)
+    np.testing.assert_allclose(found.h, h, rtol=0, atol=1e-9)
     assert found.cost == pytest.approx(g @ g, rel=1e-9)
 
 
@@ -80,9 +79,7 @@ def test_mle_finds_the_minimum_of_the_literal_likelihood():
     g0, basis = np.linalg.pinv(U)[:, 4], linalg.null_space(U)
 
     def objective(x):
-        g = g0 + basis @ x
-        S, r = 0.05 * linalg.toeplitz(np.correlate(g, g, "full")[21:30]), np.r_[Y[:4] @ g, [0] * 5]
-        return np.linalg.slogdet(S)[1] + r @ np.linalg.solve(S, r)
+        return exact_objective(g0 + basis @ x, Y[:4], 9, 0.05)
 
     g = g0 + basis @ optimize.minimize(objective, np.zeros(13)).x
     found = smm.estimate(u, y, 5, method="mle", n_past=4, noise_var=0.05)

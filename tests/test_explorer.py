@@ -7,7 +7,7 @@ from scipy import signal
 
 import smm_nbdev as smm
 from smm_nbdev.design import ipopt
-from smm_nbdev.practice import scene
+from smm_nbdev.explorer import scene
 
 
 @pytest.fixture

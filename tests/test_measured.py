@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import smm_nbdev as smm
-from smm_nbdev.checks import collecting
+from smm_nbdev.errors import collecting
 
 pytestmark = pytest.mark.skipif("SMM_DATA_DIR" not in os.environ, reason="SMM_DATA_DIR is not set")
 

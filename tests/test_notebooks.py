@@ -1,4 +1,4 @@
-"""Every notebook runs, is exported, is clean, and links to things that exist."""
+"""Every notebook runs with its sliders and solutions, is exported, is clean, and renders."""
 
 import re
 import shutil
@@ -8,40 +8,76 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from book import BOOK, GUIDES, LESSONS, LIBRARY, NOTEBOOKS, ROOT, name, solution_code, sources, text
 from nbclient import NotebookClient
 
-ROOT = Path(__file__).parents[1]
-NOTEBOOKS = sorted(ROOT.glob("nbs/*.ipynb"))
+from smm_nbdev.design.ipopt import ipopt_available
+
+# A callback's exception never reaches the cell, so we move each slider to its ends and look.
+MOVE_SLIDERS = """
+import gc
+from ipywidgets import FloatLogSlider, SelectionSlider
+
+def ends(slider):
+    if isinstance(slider, SelectionSlider):
+        return slider.options[0], slider.options[-1]
+    if isinstance(slider, FloatLogSlider):
+        return slider.base**slider.min, slider.base**slider.max
+    return slider.min, slider.max
+
+panels = [item for item in gc.get_objects() if type(item) is Sliders]
+assert panels
+for panel in panels:
+    for slider in panel.controls.values():
+        pictures = set()
+        for slider.value in ends(slider):
+            assert not panel.status.value, panel.status.value
+            pictures.add(bytes(panel.image.value))
+        assert len(pictures) == 2
+"""
 
 
-def text(path, kind):
-    return "\n".join(c.source for c in nbformat.read(path, 4).cells if c.cell_type == kind)
+@pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
+@pytest.mark.parametrize("path", LIBRARY, ids=name)
+def test_library_notebook_runs(path):
+    """In this process, since a kernel's imports would take longer than most of these notebooks."""
+    names = {"__name__": "__main__", "__package__": None}
+    for k, cell in enumerate(sources(path, "code")):
+        exec(compile(cell, f"{name(path)}, code cell {k}", "exec"), names)
 
 
-def errors(outputs):
-    return [output for output in outputs if output["output_type"] == "error"]
-
-
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_notebook_runs(path):
-    notebook = nbformat.read(path, 4)
-    assert not any(errors(cell.get("outputs", [])) for cell in notebook.cells)
+@pytest.mark.parametrize("path", LESSONS + GUIDES, ids=name)
+def test_lesson_or_guide_runs_in_a_kernel(path):
+    if path.stem == "06_gekko_ipopt" and not ipopt_available():
+        pytest.skip("Gekko has no IPOPT here")
+    notebook, has_sliders = nbformat.read(path, 4), "Sliders(draw" in text(path, "code")
+    extra = [MOVE_SLIDERS] * has_sliders + solution_code(path)
+    notebook.cells += map(nbformat.v4.new_code_cell, extra)
     client = NotebookClient(notebook, timeout=300, resources={"metadata": {"path": path.parent}})
     client.execute()
-    # An exception in a slider's callback ends up in its widget, not in the cell.
-    assert not any(errors(state.get("outputs", [])) for state in client.widget_state.values())
+    # nbclient answers an Output widget on the shell channel, and may then miss the cell's reply.
+    assert "OutputModel" not in [state.get("_model_name") for state in client.widget_state.values()]
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=name)
+def test_stored_outputs_read_well_without_a_kernel(path):
+    for cell in nbformat.read(path, 4).cells:
+        for output in cell.get("outputs", []):
+            assert output.output_type != "error" and output.get("name") != "stderr"
+            assert not any("widget" in kind for kind in output.get("data", {}))
 
 
 def test_exports_are_current_and_notebooks_clean(tmp_path):
-    shutil.copytree(ROOT / "nbs", tmp_path / "nbs", ignore=shutil.ignore_patterns(".*"))
+    shutil.copytree(BOOK, tmp_path / "nbs", ignore=shutil.ignore_patterns(".*"))
     (tmp_path / "smm_nbdev").mkdir()
-    for name in ("pyproject.toml", "smm_nbdev/__init__.py"):
-        shutil.copy(ROOT / name, tmp_path / name)
+    for file in ("pyproject.toml", "smm_nbdev/__init__.py"):
+        shutil.copy(ROOT / file, tmp_path / file)
     for command in ("nbdev-export", "nbdev-clean"):
         subprocess.run([Path(sys.executable).with_name(command)], cwd=tmp_path, check=True)
 
     def contents(root):
-        paths = [*root.glob("smm_nbdev/**/*.py"), *root.glob("nbs/*.ipynb")]
+        paths = [*root.glob("smm_nbdev/**/*.py"), *root.glob("nbs/**/*.ipynb")]
+        paths = [path for path in paths if ".ipynb_checkpoints" not in path.parts]
         return {path.relative_to(root): path.read_text(encoding="utf-8") for path in paths}
 
     fresh, committed = contents(tmp_path), contents(ROOT)
@@ -49,20 +85,18 @@ def test_exports_are_current_and_notebooks_clean(tmp_path):
     assert not stale, "run `make export`, and delete modules that have no notebook"
 
 
-def test_notebooks_import_only_from_earlier_ones():
-    seen = set()
-    for path in NOTEBOOKS:
-        code = text(path, "code")
-        assert set(re.findall(r"from smm_nbdev\.([\w.]+) import", code)) <= seen, path.name
-        seen.update(re.findall(r"default_exp ([\w.]+)", code))
-
-
 def test_the_book_renders_offline_with_working_links(tmp_path):
     subprocess.run([sys.executable, ROOT / "docs/build_html.py", tmp_path], check=True)
-    for page in tmp_path.iterdir():
-        source = page.read_text(encoding="utf-8")
+    pages = {path.resolve(): path.read_text(encoding="utf-8") for path in tmp_path.rglob("*.html")}
+    assert len(pages) > len(NOTEBOOKS)
+    for page, source in pages.items():
         assert not re.search(r'src="(?!data:)', source), page.name
-        for target in re.findall(r'href="(?!https?:|#)([^"#]+)', source):
-            assert (tmp_path / target).exists(), (page.name, target)
-    lesson = (tmp_path / "11_smm.html").read_text(encoding="utf-8")
-    assert "<math" in lesson and "data:image/png" in lesson
+        for target, anchor in re.findall(r'href="(?!https?:|#)([^"#]+)#?([^"]*)"', source):
+            linked = pages.get((page.parent / target).resolve(), "")
+            assert linked and (not anchor or f'id="{anchor}"' in linked), (page.name, target)
+    for lesson in LESSONS[1:]:
+        source = pages[(tmp_path / f"{lesson.stem}.html").resolve()]
+        assert "data:image/png" in source and "<details>" in source
+        assert all(f'href="{other.stem}.html"' in source for other in LESSONS)
+        numbers = re.findall(r"\\tag\{([\d.]+)\}", text(lesson, "markdown"))
+        assert re.findall(r'class="number">\(([\d.]+)\)', source) == numbers

@@ -1,0 +1,109 @@
+"""What a release promised still holds. The files in released/ were written by that release."""
+
+import ast
+import importlib
+import inspect
+import json
+import pickle
+import subprocess
+import sys
+from functools import reduce
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import smm_nbdev as smm
+from smm_nbdev.cli import main
+
+V1 = Path(__file__).parent / "released/v1"
+INTERFACE = json.loads((V1 / "interface.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture(scope="module")
+def results():
+    return pickle.loads((V1 / "results.pickle").read_bytes())  # our own file
+
+
+@pytest.mark.parametrize("path", INTERFACE["modules"])
+def test_names_import_from_where_they_were(path):
+    for name in INTERFACE["modules"][path].split():
+        found = getattr(importlib.import_module(path), name)
+        assert name not in INTERFACE["names"].split() or found is getattr(smm, name)
+
+
+def test_every_form_of_import_works_in_a_new_process():
+    lines = [
+        "import smm_nbdev.practice.records as records; records.Record",
+        "from smm_nbdev.practice import scene; scene.recipe",
+        "from smm_nbdev.practice.tables import *; read_table",
+        "from smm_nbdev.checks import *; DataWarning, as_count",
+        "from smm_nbdev.hankel import *; hankel_matrix",
+        "import smm_nbdev; smm_nbdev.estimators.rational.Realisation",
+    ]
+    subprocess.run([sys.executable, "-c", "\n".join(lines)], check=True)
+
+
+@pytest.mark.parametrize("name", INTERFACE["signatures"])
+def test_released_calls_still_bind(name):
+    """Arguments keep their place and name, and their default if they had one. New ones have one."""
+    definition = f"def released{INTERFACE['signatures'][name]}: pass"
+    exec(compile(ast.parse(definition), name, "exec"), scope := {})
+    then = inspect.signature(scope["released"]).parameters
+    now = inspect.signature(reduce(getattr, name.split("."), smm)).parameters
+    for place, old in enumerate(then.values()):
+        new = now[old.name]
+        assert old.kind is not old.POSITIONAL_OR_KEYWORD or list(now).index(old.name) == place
+        assert old.default is old.empty or new.default == old.default
+        assert new.kind in (old.kind, old.POSITIONAL_OR_KEYWORD)
+    assert all(new.default is not new.empty for new in now.values() if new.name not in then)
+
+
+def test_names_and_properties_remain():
+    assert set(INTERFACE["names"].split()) <= set(smm.__all__)
+    for owner, names in INTERFACE["properties"].items():
+        assert all(hasattr(getattr(smm, owner), name) for name in names.split())
+
+
+@pytest.mark.parametrize("command", INTERFACE["flags"])
+def test_flags_remain(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    words = {word.strip("[],") for word in capsys.readouterr().out.split()}
+    assert set(INTERFACE["flags"][command].split()) <= words
+
+
+def test_pickled_results_load_and_work(results):
+    record, estimate = results["record"], results["estimate"]
+    assert isinstance(record, smm.Record) and "valve -> flow" in repr(estimate)
+    np.testing.assert_allclose(smm.estimate(record, n_lags=4, method="ls").h, estimate.h)
+    assert estimate.validate(record).fit == pytest.approx(results["validation"].fit)
+    assert "24 samples" in repr(results["design"]) and len(results["design"].plot()) == 2
+    for plant in results["plants"]:
+        np.testing.assert_allclose(plant.impulse_response(4), [0, 1, 0.5, 0.25])
+    kinds = [smm.ExcitationError, smm.SolverError, smm.DataWarning]
+    assert [type(error) for error in results["errors"]] == kinds
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("estimate", {}), ("two_inputs", {}), ("design", {"dt": 0.5, "name": "valve"})],
+)
+def test_tables_are_written_as_released(name, options, results, tmp_path):
+    results[name].to_csv(tmp_path / "now.csv", **options)
+    now, then = (path.read_text("utf-8") for path in (tmp_path / "now.csv", V1 / f"{name}.csv"))
+    assert now == then
+
+
+def test_released_tables_open_whole(results, tmp_path):
+    plan = smm.read_record(V1 / "design.csv", inputs="valve", outputs="time", time=False)
+    np.testing.assert_array_equal(plan.u, results["design"].u)
+    table = smm.read_record(V1 / "two_inputs.csv", inputs=[1, 3], outputs=[2, 4])
+    np.testing.assert_array_equal(table.u, results["two_inputs"].h[:, 0])
+    np.testing.assert_array_equal(table.y, results["two_inputs"].std[:, 0])
+
+    options = ["--samples", "40", "--lags", "4", "--power", "1", "--baseline"]
+    assert main(["design", str(tmp_path / "u.csv"), *options, str(V1 / "estimate.csv")]) == 0
+    expected = smm.design_input(40, 4, power=1, baseline=results["estimate"].h, rng=0).u
+    written = np.loadtxt(tmp_path / "u.csv", delimiter=",", skiprows=1)[:, 1]
+    np.testing.assert_array_equal(written, expected)
