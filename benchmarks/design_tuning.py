@@ -32,6 +32,7 @@ TRIALS = {
     "ROUGH_TOLERANCE": ("box", 2e-5, 2e-3),
     "CERTIFIED": ("energy", 5e-6, 5e-4),
     "PENALTY": ("slew and output", 2, 32),
+    "PENALTY_GROWTH": ("slew and output", 1.2, 8),
     "ROUNDS": ("slew and output", 6, 24),
     "ROUND_STEPS": ("slew and output", 40, 600),
     "OVERSHOOT": ("slew and output", 3e-5, 3e-2),

@@ -459,6 +459,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                  'smm_nbdev/explorer/scene.py'),
                                           'smm_nbdev.explorer.scene.Settings.limit': ( 'library/explorer/scene.html#settings.limit',
                                                                                        'smm_nbdev/explorer/scene.py'),
+                                          'smm_nbdev.explorer.scene.Settings.noise_seeds': ( 'library/explorer/scene.html#settings.noise_seeds',
+                                                                                             'smm_nbdev/explorer/scene.py'),
                                           'smm_nbdev.explorer.scene.Settings.starts': ( 'library/explorer/scene.html#settings.starts',
                                                                                         'smm_nbdev/explorer/scene.py'),
                                           'smm_nbdev.explorer.scene.Study': ( 'library/explorer/scene.html#study',

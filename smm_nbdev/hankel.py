@@ -8,11 +8,11 @@ __all__ = ['hankel', 'signal_matrices', 'pulse', 'exact_weights', 'is_exciting']
 # %% ../nbs/02_hankel.ipynb #9c53699b
 import numpy as np
 
-# %% ../nbs/02_hankel.ipynb #bbe73192
-def hankel(x: np.ndarray, L: int) -> np.ndarray:
+# %% ../nbs/02_hankel.ipynb #199cc99b
+def hankel(s: np.ndarray, L: int) -> np.ndarray:
     """The Hankel matrix (2.1) of depth L."""
-    M = len(x) - L + 1
-    return np.array([x[i : i + M] for i in range(L)])
+    M = len(s) - L + 1
+    return np.array([s[i : i + M] for i in range(L)])
 
 # %% ../nbs/02_hankel.ipynb #862784e5
 def signal_matrices(

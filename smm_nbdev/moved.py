@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PACKAGE', 'MOVES', 'keep_old_paths']
 
-# %% ../nbs/library/12_moved.ipynb #bcd0bd49
+# %% ../nbs/library/12_moved.ipynb #d0ce71d2
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
@@ -18,6 +18,7 @@ MOVES = [  # from, to, names
     ("checks", "threads", "one_thread"),
     ("hankel", "excitation", "hankel_matrix triangular_root excitation_order"),
     ("design.front", "design.request", "MAX_DESIGN_SAMPLES MAX_DESIGN_DEPTH check_sizes"),
+    ("design.front", "design.request", "Request make_request"),
     ("design.search", "design.starts", "random_start"),
     ("design.search", "design.tuning", "CERTIFIED"),
     ("estimators.auto", "estimators.auto.pooling", "fit_auto"),
@@ -25,12 +26,15 @@ MOVES = [  # from, to, names
     ("estimators.error_bars", "estimators.signal_model", "default_past signal_model"),
     ("estimators.error_bars", "estimators.smm", "prepare_smm fit_smm"),
     ("estimators.front", "estimators.arguments", "MAX_ROWS MAX_COEFFICIENTS MAX_CHANNELS"),
+    ("estimators.front", "estimators.arguments", "check_size as_variances"),
+    ("estimators.front", "estimators.methods", "METHODS"),
     ("estimators.long_response", "estimators.auto.long_response", "MAX_UNKNOWNS ringing_precision"),
     ("estimators.long_response", "estimators.auto.long_response", "resting_level pool redundancy"),
     ("estimators.long_response", "estimators.auto.long_response", "LongFit fit_long"),
     ("estimators.rational", "estimators.auto.rational", "Realisation Candidate"),
     ("estimators.rational", "estimators.auto.rational", "criterion fit_rational"),
     ("estimators.smm", "estimators.error_bars", "weight_covariance"),
+    ("estimators.smm", "estimators.signal_model", "Solution SignalModel"),
     ("practice.explorer", "explorer.dashboard", "Explorer explore"),
     ("practice.records", "files.records", "Record read_record"),
     ("practice.scene", "explorer.picture", "Picture"),

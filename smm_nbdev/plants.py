@@ -122,7 +122,7 @@ def _from_system(system: Any, name: str) -> Plant:  # each form has attributes o
     sections = signal.zpk2sos(system.zeros, system.poles, system.gain)
     return Plant(partial(_run_sections, sections, delay))
 
-# %% ../nbs/library/04_plants.ipynb #4e060918
+# %% ../nbs/library/04_plants.ipynb #0219e3af
 class HasResponse(Protocol):
     """Anything with impulse response coefficients, such as an Estimate."""
 
@@ -137,7 +137,7 @@ class ControlSystem(Protocol):
     noutputs: int
 
 
-PlantLike: TypeAlias = "Plant | ArrayLike | HasResponse | signal.dlti | ControlSystem"
+PlantLike: TypeAlias = Plant | ArrayLike | HasResponse | signal.dlti | ControlSystem
 
 
 def as_plant(source: PlantLike, name: str = "plant") -> Plant:

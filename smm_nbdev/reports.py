@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['AxesLike', 'Summary', 'listed', 'get_axes', 'count_axes', 'plot_text', 'replacing', 'write_table']
 
-# %% ../nbs/library/09_reports.ipynb #22e3ea9c
+# %% ../nbs/library/09_reports.ipynb #0cb248cb
 import csv
 import html
 import os
@@ -14,7 +14,7 @@ import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +22,11 @@ from numpy.typing import ArrayLike
 from .checks import Array
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.axes import Axes as Axes
+else:
+
+    class Axes(Protocol):
+        """Stands for Matplotlib's, so that annotations resolve without its slow import."""
 
 # %% ../nbs/library/09_reports.ipynb #7058b2fe
 class Summary:
@@ -52,11 +56,11 @@ def listed(values: ArrayLike) -> str:
     """One number or several, to four digits."""
     return ", ".join(f"{value:.4g}" for value in np.ravel(values))
 
-# %% ../nbs/library/09_reports.ipynb #e62b06d4
-AxesLike: TypeAlias = "Axes | Sequence[Axes] | Sequence[Sequence[Axes]] | Array"
+# %% ../nbs/library/09_reports.ipynb #e6ebb3cd
+AxesLike: TypeAlias = Axes | Sequence[Axes] | Sequence[Sequence[Axes]] | Array
 
 
-def get_axes(ax: "AxesLike | None", rows: int = 1, columns: int = 1) -> Array:
+def get_axes(ax: AxesLike | None, rows: int = 1, columns: int = 1) -> Array:
     """A (rows, columns) grid of axes: the caller's own, or those of a new figure."""
     if ax is None:
         import matplotlib.pyplot as plt
@@ -69,7 +73,7 @@ def get_axes(ax: "AxesLike | None", rows: int = 1, columns: int = 1) -> Array:
     return axes.reshape(rows, columns)
 
 
-def count_axes(ax: "AxesLike | None") -> int:
+def count_axes(ax: AxesLike | None) -> int:
     """How many axes the caller has passed."""
     return 0 if ax is None else np.array(ax, dtype=object).size
 

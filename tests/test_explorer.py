@@ -69,3 +69,10 @@ def test_own_plant():
     names = {"explorer": explorer}
     exec(explorer.code, names)
     assert smm.fit_percent(np.r_[0, 300 * 0.5 ** np.arange(12)], names["estimates"][0].h) > 90
+
+
+def test_the_noise_on_screen_is_independent_of_the_input(explorer):
+    names = {}
+    exec(explorer.code, names)
+    for u, y in names["records"]:
+        assert abs(np.corrcoef(u, y - explorer.plant.respond(u))[0, 1]) < 0.5

@@ -197,3 +197,20 @@ def test_names_stay_text(tmp_path):
     table = pd.read_csv(tmp_path / "h.csv", dtype=str).map(float)
     assert table[f"h: {names[1]} <- {names[0]}"].tolist() == found.h[:, 1, 0].tolist()
     assert table.time.tolist() == [0, 0.5, 1] and not any(name.startswith("=") for name in table)
+
+
+@pytest.mark.parametrize(
+    ("header", "expected"),
+    [
+        ("[V],time,b", "[V]"),
+        ("Column 0,time,a,b", "a"),
+        (",time,a,b", "a"),
+        ("index,time,a,b", "a"),
+    ],
+)
+def test_a_climbing_first_column_is_a_counter_only_if_unnamed_or_named_so(
+    header, expected, tmp_path
+):
+    rows = [[k, k / 2, k % 3, k % 5][: header.count(",") + 1] for k in range(20)]
+    np.savetxt(tmp_path / "log.csv", rows, delimiter=",", header=header, comments="")
+    assert smm.read_record(tmp_path / "log.csv").input_names == (expected,)

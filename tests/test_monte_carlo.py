@@ -1,5 +1,7 @@
 """One seed gives one table, however the work is shared out."""
 
+from types import SimpleNamespace
+
 import joblib
 import numpy as np
 import pandas as pd
@@ -48,3 +50,12 @@ def test_rivals_see_the_same_noise():
     )
     np.testing.assert_allclose(noises[:4], [noises[0]] * 4, atol=1e-12)
     assert not np.allclose(noises[0], noises[4])
+
+
+def test_a_result_of_the_users_own_type_is_scored_in_full():
+    def mine(u, y, n_lags):
+        h = smm.paper_plant().impulse_response(n_lags)
+        return SimpleNamespace(h=h, cost=0.5, interval=lambda level: (h - 1, h + 1))
+
+    table = smm.monte_carlo(smm.paper_plant(), smm.prbs(63), 13, methods={"mine": mine}, runs=1)
+    assert table[["fit", "cost", "coverage"]].values.tolist() == [[100, 0.5, 1]]

@@ -69,9 +69,9 @@ def test_stored_outputs_read_well_without_a_kernel(path):
 
 def test_exports_are_current_and_notebooks_clean(tmp_path):
     shutil.copytree(BOOK, tmp_path / "nbs", ignore=shutil.ignore_patterns(".*"))
-    (tmp_path / "smm_nbdev").mkdir()
-    for file in ("pyproject.toml", "smm_nbdev/__init__.py"):
-        shutil.copy(ROOT / file, tmp_path / file)
+    for file in [ROOT / "pyproject.toml", *ROOT.glob("smm_nbdev/**/__init__.py")]:
+        (copy := tmp_path / file.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(file, copy)
     for command in ("nbdev-export", "nbdev-clean"):
         subprocess.run([Path(sys.executable).with_name(command)], cwd=tmp_path, check=True)
 

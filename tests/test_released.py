@@ -1,12 +1,12 @@
 """What a release promised still holds. The files in released/ were written by that release."""
 
-import ast
 import importlib
 import inspect
 import json
 import pickle
 import subprocess
 import sys
+import typing
 from functools import reduce
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from smm_nbdev.cli import main
 
 V1 = Path(__file__).parent / "released/v1"
 INTERFACE = json.loads((V1 / "interface.json").read_text(encoding="utf-8"))
+NAME_A_LAZY_LIBRARY = {"monte_carlo", "Estimate.to_control"}  # in the type that they return
 
 
 @pytest.fixture(scope="module")
@@ -27,8 +28,10 @@ def results():
 
 @pytest.mark.parametrize("path", INTERFACE["modules"])
 def test_names_import_from_where_they_were(path):
+    exec(f"from {path} import *", starred := {})
     for name in INTERFACE["modules"][path].split():
         found = getattr(importlib.import_module(path), name)
+        assert starred[name] is found
         assert name not in INTERFACE["names"].split() or found is getattr(smm, name)
 
 
@@ -48,7 +51,7 @@ def test_every_form_of_import_works_in_a_new_process():
 def test_released_calls_still_bind(name):
     """Arguments keep their place and name, and their default if they had one. New ones have one."""
     definition = f"def released{INTERFACE['signatures'][name]}: pass"
-    exec(compile(ast.parse(definition), name, "exec"), scope := {})
+    exec(definition, scope := {})
     then = inspect.signature(scope["released"]).parameters
     now = inspect.signature(reduce(getattr, name.split("."), smm)).parameters
     for place, old in enumerate(then.values()):
@@ -57,6 +60,11 @@ def test_released_calls_still_bind(name):
         assert old.default is old.empty or new.default == old.default
         assert new.kind in (old.kind, old.POSITIONAL_OR_KEYWORD)
     assert all(new.default is not new.empty for new in now.values() if new.name not in then)
+
+
+@pytest.mark.parametrize("name", sorted({*INTERFACE["signatures"]} - NAME_A_LAZY_LIBRARY))
+def test_annotations_resolve(name):
+    assert typing.get_type_hints(reduce(getattr, name.split("."), smm))
 
 
 def test_names_and_properties_remain():

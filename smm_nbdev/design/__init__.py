@@ -1,0 +1,1 @@
+"""Input design: the request, its limits, the two solvers and the result."""

@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['USEFUL_PAST', 'CAUTION', 'MOST_SHORTFALL', 'LEAST_GROWTH', 'score_input', 'DesignOptions', 'samples_needed']
 
-# %% ../../nbs/library/design/14_planning.ipynb #0768067e
+# %% ../../nbs/library/design/14_planning.ipynb #bc9e0a51
 import math
-from typing import TYPE_CHECKING, TypedDict
+from typing import TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
+from typing_extensions import Unpack
 
 from ..checks import as_count, as_number, as_vector
 from .front import Solver, design_input
@@ -21,17 +22,14 @@ from ..estimators.signal_model import default_past
 from ..plants import PlantLike
 from ..threads import one_thread
 
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
-
-# %% ../../nbs/library/design/14_planning.ipynb #53910084
+# %% ../../nbs/library/design/14_planning.ipynb #d5de5082
 def score_input(
     u: ArrayLike,
     n_lags: int,
     *,
     n_past: int | None = None,
     noise_var: float | None = None,
-    baseline: "PlantLike | None" = None,
+    baseline: PlantLike | None = None,
     offset: bool = False,
 ) -> Design:
     """Judge a given input by the cost that `design_input` minimises, with the same options.
@@ -53,7 +51,7 @@ def score_input(
         request = make_request(len(u), n_lags, n_past, noise_var, baseline, offset, power, bounds)
         return request.report(u, "none (a given input)", True)
 
-# %% ../../nbs/library/design/14_planning.ipynb #adf377c6
+# %% ../../nbs/library/design/14_planning.ipynb #8a543351
 USEFUL_PAST = 8  # the paper's L0: a shorter default past would suit only the simplest plants
 CAUTION = 0.7  # of the shortfall is added, since a longer design also comes nearer to its bound
 MOST_SHORTFALL = 9  # a far worse cost says more about a cramped record than about the need
@@ -64,7 +62,7 @@ class DesignOptions(TypedDict, total=False):
     """The options of `design_input` that `samples_needed` passes on."""
 
     n_past: int | None
-    baseline: "PlantLike | None"
+    baseline: PlantLike | None
     power: float | None
     bounds: tuple[float, float] | None
     max_step: float | None
@@ -77,7 +75,7 @@ class DesignOptions(TypedDict, total=False):
 
 
 def samples_needed(
-    std: float, n_lags: int, *, noise_var: float, rng: int = 0, **options: "Unpack[DesignOptions]"
+    std: float, n_lags: int, *, noise_var: float, rng: int = 0, **options: Unpack[DesignOptions]
 ) -> int:
     """A number of samples at which `design_input` reaches `expected_std` ≤ `std`.
 

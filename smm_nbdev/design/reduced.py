@@ -105,7 +105,7 @@ def descend_on_sphere(
     v, converged = _descend(objective, start, None, watch, tuning.SPHERE_TOLERANCE, steps, goal)
     return Descent(v * np.sqrt(energy / (v @ v)), converged)
 
-# %% ../../nbs/library/design/06_reduced.ipynb #33757258
+# %% ../../nbs/library/design/06_reduced.ipynb #74c8a804
 def descend_within(
     problem: Problem, limits: Limits, start: Array, watch: Watch, tolerance: float | None = None
 ) -> Descent:
@@ -126,10 +126,11 @@ def descend_within(
     tolerance = tuning.FINE_TOLERANCE if tolerance is None else tolerance
     if not terms:
         return _descend(objective, u, limits.bounds, watch, tolerance, tuning.MAX_STEPS)
+    growth = tuning.PENALTY_GROWTH  # a multiplier is weight × shift, so the shifts shrink by it
     for _ in range(tuning.ROUNDS):
         u, converged = _descend(objective, u, limits.bounds, watch, tolerance, tuning.ROUND_STEPS)
         if converged and max(np.abs(overshoot(term, u)).max() for term in terms) < tuning.OVERSHOOT:
             return Descent(u, True)
-        shifts = [overshoot(term, u, shift) / 2 for term, shift in zip(terms, shifts)]
-        weights = [2 * weight for weight in weights]
+        shifts = [overshoot(term, u, shift) / growth for term, shift in zip(terms, shifts)]
+        weights = [growth * weight for weight in weights]
     return Descent(u, False)

@@ -5,21 +5,18 @@
 # %% auto #0
 __all__ = ['Design']
 
-# %% ../../nbs/library/design/11_result.ipynb #c1e97bfd
+# %% ../../nbs/library/design/11_result.ipynb #82480ec5
 import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 from scipy import signal
 
 from ..checks import Array, as_number
-from ..reports import AxesLike, Summary, count_axes, get_axes, write_table
+from ..reports import Axes, AxesLike, Summary, count_axes, get_axes, write_table
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-# %% ../../nbs/library/design/11_result.ipynb #cecbed21
+# %% ../../nbs/library/design/11_result.ipynb #f731a608
 @dataclass(frozen=True, repr=False, eq=False)
 class Design(Summary):
     """An input and its merit, as `design_input` and `score_input` return them.
@@ -66,7 +63,7 @@ class Design(Summary):
         """σ‖g‖, the leading term of each coefficient's standard error under the SMM."""
         return float(np.sqrt(self.noise_var * self.cost))
 
-    def plot(self, ax: "AxesLike | None" = None) -> "Axes | Array":
+    def plot(self, ax: AxesLike | None = None) -> Axes | Array:
         """Draw the signal with any bounds, and its spectrum. One `ax` gets the signal alone.
 
         >>> len(smm.design_input(63, 13, power=1, rng=0).plot())
@@ -81,7 +78,7 @@ class Design(Summary):
             title += f"; mean square {np.mean(self.u**2):.3g} (limit {self.power:.3g})"
         axes[0].set(xlabel="sample", ylabel="u", title=title)
         if len(axes) == 1:
-            return cast("Axes", axes[0])
+            return cast(Axes, axes[0])
         swing = self.u - self.offset * self.u.mean()
         width = min(len(swing), max(64, self.n_lags))  # finer detail is invisible to n_lags
         f, density = signal.welch(swing, window="boxcar", nperseg=width, nfft=2048, detrend=False)

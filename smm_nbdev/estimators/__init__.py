@@ -1,0 +1,1 @@
+"""The estimators of an impulse response, their checks and their result."""

@@ -70,8 +70,8 @@ def fit_ls(data: Data, n_lags: int, noise_var: Array | None = None) -> Fit:
     note = f"least squares on {regression.Z.n_columns} equations"
     return Fit.by_output(list(h), [s * inverse for s in noise_var], noise_var, data.n_u, note)
 
-# %% ../../nbs/library/estimators/01_least_squares.ipynb #7e06ee76
-def with_past(data: Data, n_lags: int, past: "str | Signals | None" = None) -> Data:
+# %% ../../nbs/library/estimators/01_least_squares.ipynb #6b3f1984
+def with_past(data: Data, n_lags: int, past: str | Signals | None = None) -> Data:
     """Put "zero", no ("drop") or given inputs in front of each experiment."""
     if past is None:
         past = "drop" if data.offset else "zero"

@@ -24,7 +24,7 @@ from .signal_model import signal_model
 from .smm import fit_smm
 from ..experiments import Data, Fit, Signals
 
-# %% ../../nbs/library/estimators/13_methods.ipynb #190b8366
+# %% ../../nbs/library/estimators/13_methods.ipynb #e88beab5
 Method: TypeAlias = Literal["auto", "smm", "mle", "ls", "kernel", "n4sid"]
 METHODS: tuple[Method, ...] = get_args(Method)
 _TAKEN_BY = {"kernel": ["kernel"], "order": ["n4sid"], "past": ["ls", "kernel"]}
@@ -37,7 +37,7 @@ class Options:
     method: Method
     n: int
     n_past: int | None = None
-    past: "str | Signals | None" = None
+    past: str | Signals | None = None
     kernel: str | None = None
     order: int | None = None
 

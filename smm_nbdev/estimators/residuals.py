@@ -90,7 +90,7 @@ def check_offset(data: Data, n: int) -> None:
                 f"Pass {option('offset', True)}, or {option('offset', False)} if you are sure."
             )
 
-# %% ../../nbs/library/estimators/10_residuals.ipynb #2198a46f
+# %% ../../nbs/library/estimators/10_residuals.ipynb #eec41831
 @dataclass(frozen=True, repr=False, eq=False)
 class Validation(Summary):
     """How well an estimate predicts a record. With 2-D data there is a value for each output.
@@ -135,7 +135,7 @@ class Validation(Summary):
             ("the input explains", verdicts(self.independent_p, "no more", "some of the residual")),
         ]
 
-    def plot(self, ax: "AxesLike | None" = None) -> Array:
+    def plot(self, ax: AxesLike | None = None) -> Array:
         """Draw prediction and residual autocorrelation on an (outputs, 2) grid of axes.
 
         >>> u = smm.prbs(200)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['respond', 'Estimate']
 
-# %% ../../nbs/library/estimators/11_result.ipynb #e70b8389
+# %% ../../nbs/library/estimators/11_result.ipynb #7017c621
 import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, cast
@@ -23,6 +23,7 @@ from ..experiments import Recording, as_pair
 from ..gram import convolve
 from ..plants import fit_percent
 from smm_nbdev.reports import (
+    Axes,
     AxesLike,
     Summary,
     count_axes,
@@ -34,9 +35,8 @@ from smm_nbdev.reports import (
 
 if TYPE_CHECKING:
     import control
-    from matplotlib.axes import Axes
 
-# %% ../../nbs/library/estimators/11_result.ipynb #40d8ec46
+# %% ../../nbs/library/estimators/11_result.ipynb #d525eb02
 def respond(h: Array, u: Array) -> Array:
     """The output (N, n_y) of coefficients (n, n_y, n_u) for an input (N, n_u), from rest."""
     y = np.zeros((len(u), h.shape[1]))
@@ -52,7 +52,7 @@ def _unfinished(h: Array, std: Array) -> bool:
     return len(h) > 1 and bool(np.any(tail > bar + 1e-20 * np.max(h**2, axis=(0, 2))[:, None]))
 
 
-def _draw(ax: "Axes", time: Array, values: Array, std: Array, label: str) -> None:
+def _draw(ax: Axes, time: Array, values: Array, std: Array, label: str) -> None:
     (line,) = ax.plot(time, values, ".-" if len(time) <= 100 else "-", label=label)
     if np.isfinite(std).all():
         band = values - 1.96 * std, values + 1.96 * std
@@ -76,7 +76,7 @@ def _reduced(h: Array, order: int) -> tuple[Array, Array, Array, Array]:
             break
     return A, B * u_scale, C * y_scale, D * y_scale * u_scale
 
-# %% ../../nbs/library/estimators/11_result.ipynb #7de6dee4
+# %% ../../nbs/library/estimators/11_result.ipynb #7ec2adad
 @dataclass(frozen=True, repr=False, eq=False)
 class Estimate(Summary):
     """An impulse response with its uncertainty, as `estimate` returns it.
@@ -192,8 +192,8 @@ class Estimate(Summary):
         return Validation(fit, white, independent, frozen(y), frozen(predicted), self.output_names)
 
     def plot(
-        self, ax: "AxesLike | None" = None, *, kind: Literal["impulse", "step"] | None = None
-    ) -> "Axes | Array":
+        self, ax: AxesLike | None = None, *, kind: Literal["impulse", "step"] | None = None
+    ) -> Axes | Array:
         """Draw the "impulse" or "step" response with 95 % bands, or by default both.
 
         `ax` holds a row of axes for each output; one column of them gets the impulse response.
@@ -221,7 +221,7 @@ class Estimate(Summary):
                 )
         if n_u > 1:
             axes[0, 0].legend()
-        return cast("Axes", axes.item()) if axes.size == 1 else axes.squeeze()
+        return cast(Axes, axes.item()) if axes.size == 1 else axes.squeeze()
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write the columns lag, time (if dt is known), h and std, at full precision.

@@ -1,0 +1,1 @@
+"""The lessons' sliders and the explorer's dashboard."""

@@ -61,7 +61,7 @@ def _headline(scene: Scene) -> str:
     design = scene.design
     return f"Median W: {fits}. Planned ‖g‖² = {design.cost:.4g}, {design.gap:.2%} above its bound."
 
-# %% ../../nbs/library/explorer/05_dashboard.ipynb #102258d9
+# %% ../../nbs/library/explorer/05_dashboard.ipynb #97668d2b
 class Explorer(widgets.VBox):  # type: ignore[misc]
     """The dashboard. `design` is the design on screen, or None if the setting is impossible."""
 
@@ -123,7 +123,7 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         return dict(super()._repr_mimebundle_(**options)) | still
 
 
-def explore(plant: "PlantLike | None" = None) -> Explorer:
+def explore(plant: PlantLike | None = None) -> Explorer:
     """A dashboard that compares a designed input with a standard one, for JupyterLab.
 
     `plant` may be a Plant, coefficients, an Estimate, or a SciPy or python-control system.

@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['recipe']
 
-# %% ../../nbs/library/explorer/04_recipe.ipynb #c94b4dea
-from .scene import FILTERS, PLANTS, PRIOR_SEED, REPEATS, Scene
+# %% ../../nbs/library/explorer/04_recipe.ipynb #b9dcec49
+from .scene import FILTERS, PLANTS, PRIOR_SEED, Scene
 
-# %% ../../nbs/library/explorer/04_recipe.ipynb #9df61852
+# %% ../../nbs/library/explorer/04_recipe.ipynb #d6c9ccc8
 def recipe(scene: Scene) -> str:
     """Python that reproduces the design and the two estimates of a scene."""
     s, noise = scene.settings, f"noise_var={scene.noise_var:g}"
@@ -25,7 +25,7 @@ def recipe(scene: Scene) -> str:
     sizes, limit = f"{s.n}, n_past={s.L0}", f"{name}={value}"
     prior = f"plant.respond(usual, {noise}, rng={PRIOR_SEED})"
     first = f"smm.estimate(usual, {prior}, {sizes}, method={s.baseline!r})"
-    seed = s.draw * REPEATS
+    seed = s.noise_seeds[0]
     return "\n".join(
         [
             *lines,

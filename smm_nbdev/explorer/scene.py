@@ -28,7 +28,7 @@ from ..plants import Plant, fit_percent, paper_plant
 from ..signals import gaussian, prbs
 from ..threads import one_thread
 
-# %% ../../nbs/library/explorer/02_scene.ipynb #08355687
+# %% ../../nbs/library/explorer/02_scene.ipynb #166d5c1e
 FILTERS = {
     "first-order lag": ([0, 0.6], [1, -0.8]),
     "sharp resonance": ([0, 0.22], [1, -1.4, 0.95]),
@@ -65,10 +65,15 @@ class Settings(NamedTuple):
         return {"power": self.level} if energy else {"bounds": (-self.level, self.level)}
 
     @property
+    def noise_seeds(self) -> range:
+        """From 1 on: with the input's seed, 0, the noise would be a copy of the input."""
+        return range(1 + self.draw * REPEATS, 1 + (self.draw + 1) * REPEATS)
+
+    @property
     def starts(self) -> int:
         return 1 if self.solver == "ipopt" or self.constraint == "energy" else QUICK_STARTS
 
-# %% ../../nbs/library/explorer/02_scene.ipynb #5201c614
+# %% ../../nbs/library/explorer/02_scene.ipynb #19feb93e
 class Trial(NamedTuple):
     """An input, its first estimate, and W and ‖g‖² over repeated noise."""
 
@@ -89,7 +94,7 @@ class Scene(NamedTuple):
 
 
 def _trial(plant: Plant, u: Array, s: Settings, noise_var: float) -> Trial:
-    seeds = range(s.draw * REPEATS, (s.draw + 1) * REPEATS)
+    seeds = s.noise_seeds
     h, results = plant.impulse_response(s.n), []
     y = plant.respond(u, noise_var=noise_var, rng=seeds[0])
     first = estimate(u, y, s.n, method="smm", n_past=s.L0, noise_var=noise_var, offset=False)
@@ -122,7 +127,8 @@ class Study:
         return cast(Result, result)
 
     def scene(self, s: Settings) -> Scene:
-        plant, base = self.plants[s.plant], (s.N, s.n, s.L0, s.snr, s.constraint, s.level, s.plant)
+        plant = self.plants[s.plant]
+        base = s._replace(baseline="none", solver="reduced", draw=0)  # what every link depends on
         noise_var = float(f"{np.sum(plant.impulse_response(500) ** 2) / s.snr:.3g}")
         if s.constraint == "energy":
             rival, usual = "Gaussian", gaussian(s.N, power=s.level, rng=0)

@@ -22,7 +22,7 @@ from .tables import Column, Table, read_table
 from .values import is_stamped, numbers, sample_slots, seconds
 from ..reports import AxesLike, Summary, get_axes, plot_text
 
-# %% ../../nbs/library/files/03_records.ipynb #614a7985
+# %% ../../nbs/library/files/03_records.ipynb #1235a74a
 @dataclass(frozen=True, repr=False, eq=False)
 class Record(Summary):
     """A measured experiment. `u` and `y` are 1-D for one channel, else (samples, channels).
@@ -50,7 +50,7 @@ class Record(Summary):
             ("outputs", ", ".join(self.output_names) or "y"),
         ]
 
-    def plot(self, ax: "AxesLike | None" = None) -> Array:
+    def plot(self, ax: AxesLike | None = None) -> Array:
         """Draw the inputs above the outputs, and return the two axes.
 
         >>> len(smm.Record(smm.prbs(9), smm.prbs(9)).plot())
@@ -129,7 +129,7 @@ def _find(table: Table, wanted: Columns) -> list[int]:
         return [int(wanted) % count]
     raise ValueError(f"There is no column {wanted!r}. {_listing(table)}")
 
-# %% ../../nbs/library/files/03_records.ipynb #1a4c72a6
+# %% ../../nbs/library/files/03_records.ipynb #4dc36ac2
 def _climbs(table: Table, k: int) -> bool:
     head = table._replace(columns=[Column(c.labels, c.cells[:200]) for c in table.columns])
     try:
@@ -152,7 +152,8 @@ def _find_time(table: Table, free: list[int]) -> list[int]:
     leading = [0] if 0 in free and table.ordered and _climbs(table, 0) else []
     if not (found := stamped[:2] + named[:1]):
         return leading
-    counter = leading and _first_label(table, 0) in ("", "index", "sample", "no", "n", "k", "#")
+    counters = ("column0", "index", "sample", "no", "n", "k", "#")
+    counter = leading and (not table.columns[0].labels or _first_label(table, 0) in counters)
     return [0, *found] if counter else found
 
 

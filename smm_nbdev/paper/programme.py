@@ -6,7 +6,7 @@
 __all__ = ['Vector', 'new_model', 'unknowns', 'values', 'dot', 'add_baseline', 'add_kkt', 'add_programme', 'limit_energy',
            'limit_magnitude']
 
-# %% ../../nbs/06_gekko_ipopt.ipynb #3dd3dea8
+# %% ../../nbs/06_gekko_ipopt.ipynb #14c43618
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,11 +14,11 @@ from gekko import GEKKO
 from gekko.gk_operators import GK_Operators as Expression
 from gekko.gk_variable import GKVariable as Variable
 
-from ..hankel import pulse
+from ..hankel import is_exciting, pulse
 from .kkt import baseline_matrix, solve_kkt
 
-# %% ../../nbs/06_gekko_ipopt.ipynb #5e066b19
-def new_model(time_limit: float = 300) -> GEKKO:
+# %% ../../nbs/06_gekko_ipopt.ipynb #b40cd56c
+def new_model(time_limit: float = 60) -> GEKKO:
     """An empty model, to be solved on this computer by IPOPT."""
     m = GEKKO(remote=False)
     m.options.SOLVER = 3
@@ -29,7 +29,7 @@ def new_model(time_limit: float = 300) -> GEKKO:
     m.options.MAX_TIME = time_limit
     return m
 
-# %% ../../nbs/06_gekko_ipopt.ipynb #af4046a6
+# %% ../../nbs/06_gekko_ipopt.ipynb #d8425c86
 Vector = Sequence[Expression] | np.ndarray
 
 
@@ -44,18 +44,22 @@ def values(vector: Vector) -> np.ndarray:
 
 
 def dot(a: Vector, b: Vector) -> Expression:
-    """The formula Σ a[t]·b[t]. The entries of `a` may be plain numbers."""
-    factors = [x.name if isinstance(x, Expression) else f"({x:.12g})" for x in a]
-    terms = [f"{x}*{y.name}" for x, y in zip(factors, b, strict=True) if x != "(0)"]
+    """The formula Σ a[t]·b[t], of unknowns or plain numbers."""
+
+    def text(x: Expression | float) -> str:
+        return str(x.name) if isinstance(x, Expression) else f"({x:.12g})"
+
+    terms = [f"{text(x)}*{text(y)}" for x, y in zip(a, b, strict=True)]
     return Expression(f"({'+'.join(terms) or 0})")
 
-# %% ../../nbs/06_gekko_ipopt.ipynb #79f0e13e
+# %% ../../nbs/06_gekko_ipopt.ipynb #f0a6463f
 def add_baseline(m: GEKKO, u: list[Variable], baseline: np.ndarray) -> list[Variable]:
     """Add (6.1), and return the unknowns ỹ."""
     H = baseline_matrix(baseline, len(u))
     y = unknowns(m, H @ values(u))
-    for t, row in enumerate(H):
-        m.Equation(y[t] == dot(row, u))
+    for y_t, row in zip(y, H):
+        used = np.flatnonzero(row)  # most of Hᵇ is zero
+        m.Equation(y_t == dot(row[used], [u[k] for k in used]))
     return y
 
 # %% ../../nbs/06_gekko_ipopt.ipynb #46b2d86d
@@ -77,7 +81,7 @@ def add_kkt(
         m.Equation(dot(row, g) == e_i)  # (6.4)
     return g
 
-# %% ../../nbs/06_gekko_ipopt.ipynb #d5ada013
+# %% ../../nbs/06_gekko_ipopt.ipynb #926bd1d4
 def add_programme(
     m: GEKKO,
     start: np.ndarray,
@@ -90,6 +94,8 @@ def add_programme(
     """Add (5.7) without its limit, and return the unknowns u."""
     N, L = len(start), L0 + n
     M = N - L + 1
+    if not is_exciting(start, L):
+        raise ValueError(f"The start is not exciting of order {L}. Use a longer or a random one.")
     u = unknowns(m, start)
     y = add_baseline(m, u[: N - n], baseline)
     U = [u[i : i + M] for i in range(L)]

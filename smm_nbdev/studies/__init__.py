@@ -1,0 +1,1 @@
+"""Monte Carlo studies, the paper's workflow and a bank of random plants."""

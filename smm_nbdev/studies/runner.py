@@ -25,7 +25,7 @@ from ..threads import one_thread
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../nbs/library/studies/01_runner.ipynb #45840a66
+# %% ../../nbs/library/studies/01_runner.ipynb #f09eed19
 Draw: TypeAlias = Callable[[np.random.Generator], ArrayLike | Design]
 InputLike: TypeAlias = ArrayLike | Design | Draw
 Estimator: TypeAlias = Callable[[Array, Array, int], ArrayLike | Estimate]
@@ -48,9 +48,9 @@ def _score(
         found = estimate(u, y, n_lags, **(told | method))
     h = plant.impulse_response(n_lags)
     scores = {"fit": fit_percent(h, getattr(found, "h", cast(ArrayLike, found)))}
-    if isinstance(found, Estimate):
+    if hasattr(found, "interval"):  # an Estimate, or a user's result that acts like one
         lower, upper = found.interval(0.95)
-        scores["cost"] = found.cost or np.nan
+        scores["cost"] = getattr(found, "cost", None) or np.nan
         scores["coverage"] = float(np.mean((lower <= h) & (h <= upper)))
     return scores
 

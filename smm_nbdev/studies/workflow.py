@@ -23,7 +23,7 @@ from ..plants import PlantLike, fit_percent, paper_plant
 from ..signals import gaussian, prbs
 from .runner import Draw, monte_carlo
 
-# %% ../../nbs/library/studies/02_workflow.ipynb #9587d940
+# %% ../../nbs/library/studies/02_workflow.ipynb #270570fd
 N, N_LAGS, N_PAST, NOISE_VAR = 63, 13, 8, 0.01
 
 
@@ -52,7 +52,7 @@ def run_and_estimate(
 
 
 def paper_design(
-    limit: str, baseline: "PlantLike | None", rng: Seed, noise_var: float = NOISE_VAR
+    limit: str, baseline: PlantLike | None, rng: Seed, noise_var: float = NOISE_VAR
 ) -> Design:
     """The design under one of the `CONTESTS`, by IPOPT where there is one."""
     solver: Solver = "ipopt" if ipopt_available() else "reduced"

@@ -1,0 +1,1 @@
+"""The ingredients of the automatic estimator, and their pooling."""
