@@ -39,12 +39,12 @@ def filter_back(w: Array, h: Array) -> Array:
     """The transpose of filtering by h: the same filter, run backwards in time."""
     return convolve(w[::-1], h)[: len(w)][::-1]
 
-# %% ../../nbs/library/design/03_limits.ipynb #9ab8f2ff
+# %% ../../nbs/library/design/03_limits.ipynb #4b2447c7
 SUMMING_SLACK = 1e-13  # another order of summation may move a limit's value by this much
 # How far inside the limits the anchor is sought, in turn: the deeper, the less `enforce` loses.
 ANCHOR_MARGINS = (0.3, 0.03, 1e-3, 1e-5)
 ENOUGH = 0.1  # of the margin sought, since a search only ever approaches its aim
-LEAST_LOG_SHARE = -14.0  # a smaller move towards the anchor than 10⁻¹⁴ is lost in rounding
+LEAST_LOG_SHARE = -12.0  # a move of 10⁻¹² towards the anchor clears the slack, and costs nothing
 BISECTIONS = 18  # these find the share to give up to a ten-thousandth of itself
 
 
@@ -179,6 +179,8 @@ class Limits:
         u = self.clip(u)
         if self.hold(u):
             return u
+        if self.hold(nudged := self.clip(u + 10**LEAST_LOG_SHARE * (self.anchor - u))):
+            return nudged  # the usual case: u lies on a limit, to within rounding
         best, bad, good = self.anchor, LEAST_LOG_SHARE, 0.0  # log10 of the share given up
         for _ in range(BISECTIONS):
             middle = (bad + good) / 2

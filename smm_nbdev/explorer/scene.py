@@ -28,7 +28,7 @@ from ..plants import Plant, fit_percent, paper_plant
 from ..signals import gaussian, prbs
 from ..threads import one_thread
 
-# %% ../../nbs/library/explorer/02_scene.ipynb #166d5c1e
+# %% ../../nbs/library/explorer/02_scene.ipynb #1e933b5c
 FILTERS = {
     "first-order lag": ([0, 0.6], [1, -0.8]),
     "sharp resonance": ([0, 0.22], [1, -1.4, 0.95]),
@@ -39,7 +39,7 @@ PLANTS = {"the paper's": paper_plant()} | {
     name: Plant(partial(lfilter, b, a), name) for name, (b, a) in FILTERS.items()
 }
 REPEATS = 60  # noise draws: enough for a steady median, and done within a repaint
-QUICK_STARTS = 4  # a third of the default search, for the same reason
+QUICK_STARTS = 3  # a quarter of the default search, for the same reason
 PRIOR_SEED = 10**6  # the first test's noise, apart from that of the repeats
 MEMORY = 200  # results kept, a few kilobytes each
 Result = TypeVar("Result")
