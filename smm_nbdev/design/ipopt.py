@@ -52,7 +52,7 @@ def require_ipopt(problem: Problem) -> None:
             f"{MAX_IPOPT_PRODUCTS} Hankel entries, not {problem.N} and {products}."
         )
 
-# %% ../../nbs/library/design/04_ipopt.ipynb #67ffce4c
+# %% ../../nbs/library/design/04_ipopt.ipynb #63c206cd
 def _add_limits(m: "GEKKO", u: "list[GKVariable]", limits: Limits, start: Array) -> None:
     from smm_nbdev.paper import programme as lesson
 
@@ -63,15 +63,12 @@ def _add_limits(m: "GEKKO", u: "list[GKVariable]", limits: Limits, start: Array)
     if step := limits.max_step:
         for t, move in enumerate(np.diff(start)):
             m.Equation(m.Var(move, lb=-step, ub=step) == u[t + 1] - u[t])
-    if limits.output_bounds and limits.response is not None:
+    if limits.output_bounds and limits.response is not None and limits.dead_time < limits.N:
         size, idle = np.linalg.norm(limits.response), np.broadcast_to(limits.idle, limits.N)
+        y = lesson.add_baseline(m, u, limits.response / size)
         for t in range(limits.dead_time, limits.N):
-            lo, hi = (
-                (x - idle[t]) / size if np.isfinite(x) else None for x in limits.output_bounds
-            )
-            row = limits.response[: t + 1] / size
-            output = m.Var(row @ start[t::-1][: len(row)], lb=lo, ub=hi)
-            m.Equation(output == lesson.dot(row, u[t::-1][: len(row)]))
+            sides = (np.array(limits.output_bounds) - idle[t]) / size
+            y[t].lower, y[t].upper = (x if np.isfinite(x) else None for x in sides)
 
 
 def _build(m: "GEKKO", problem: Problem, limits: Limits, start: Array) -> "list[GKVariable]":

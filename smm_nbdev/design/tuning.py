@@ -29,13 +29,11 @@ LONG_RECORD = 250  # above this many samples the peaks hardly differ, so one sta
 PEAK_CEILING = 1.2  # samples are charged above this multiple of the window's RMS
 GENTLE_STEPS = 40  # steps taken with that charge, by which the peak has stopped falling
 
-# %% ../../nbs/library/design/05_tuning.ipynb #1b753f28
+# %% ../../nbs/library/design/05_tuning.ipynb #904336a1
 BOX_STARTS = 12  # descents for a short record; each doubling gains less than the last
 BOX_BUDGET = 1500  # descents × samples: a long record ends near the bound from any start
 SLOWDOWN = 3  # both shrink by this where charged limits make each descent take several rounds
 ROAM_STEPS = 60  # steps on the sphere that make a start
 ROAM_CEILING = 0.9  # there, samples are charged above this share of the bound
 STICKY_RECORD = 150  # above this many samples, a given start is shaken off the corners first
-IPOPT_DRAWS = (
-    100  # random inputs, of which IPOPT starts from the cheapest; its solve costs far more
-)
+IPOPT_DRAWS = 100  # random inputs, of which the cheapest is the start; a solve costs far more
