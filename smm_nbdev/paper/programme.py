@@ -62,9 +62,9 @@ def add_baseline(m: GEKKO, u: list[Variable], baseline: np.ndarray) -> list[Vari
         m.Equation(y_t == dot(row[used], [u[k] for k in used]))
     return y
 
-# %% ../../nbs/06_gekko_ipopt.ipynb #46b2d86d
+# %% ../../nbs/06_gekko_ipopt.ipynb #fd0d1d76
 def add_kkt(
-    m: GEKKO, U: list[Vector], Yp: list[Vector], e: np.ndarray, lam: float
+    m: GEKKO, U: Sequence[Vector], Yp: Sequence[Vector], e: np.ndarray, lam: float
 ) -> list[Variable]:
     """Add (6.2) to (6.4), and return the unknowns g."""
     U_start, Yp_start = np.array([values(row) for row in U]), np.array([values(row) for row in Yp])
@@ -81,7 +81,7 @@ def add_kkt(
         m.Equation(dot(row, g) == e_i)  # (6.4)
     return g
 
-# %% ../../nbs/06_gekko_ipopt.ipynb #926bd1d4
+# %% ../../nbs/06_gekko_ipopt.ipynb #04962cd2
 def add_programme(
     m: GEKKO,
     start: np.ndarray,
@@ -101,7 +101,7 @@ def add_programme(
     U = [u[i : i + M] for i in range(L)]
     Yp = [y[i : i + M] for i in range(L0)]
     e = np.r_[pulse(n, L0), np.zeros(len(zero_rows))]
-    g = add_kkt(m, [*U, *zero_rows], [*Yp], e, lam)
+    g = add_kkt(m, [*U, *zero_rows], Yp, e, lam)
     m.Minimize(dot(g, g) / np.sum(values(g) ** 2))
     return u
 
