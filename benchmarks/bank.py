@@ -20,7 +20,7 @@ def run(seed):
     scores = []
     for method in METHODS[:-1]:
         found = smm.estimate(
-            u, y, len(h), method=method, offset=None if method == "auto" else offset
+            u, y, len(h), method=method, offset=None if method == "auto" else offset, progress=False
         )
         lower, upper = found.interval(0.95)
         scores.append((smm.fit_percent(h, found.h), np.mean((lower <= h) & (h <= upper))))

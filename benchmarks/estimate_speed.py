@@ -1,4 +1,4 @@
-"""Time and memory on a million samples, against python-control's markov."""
+"""A million samples, and many channels, against python-control's markov."""
 
 import tracemalloc
 from functools import partial
@@ -6,15 +6,35 @@ from functools import partial
 import control
 import numpy as np
 from common import table, timed
+from scipy.signal import lfilter
 
 import smm_nbdev as smm
+
+
+def square(size):
+    """2000 samples of a plant with as many inputs as outputs."""
+    rng, n = np.random.default_rng(0), min(40, 10_000 // size**2)
+    u, mix, lag = rng.standard_normal((2000, size)), rng.standard_normal((size, size)), [1, -0.7]
+    y = lfilter([0, 1], lag, u @ mix.T, axis=0) + 0.1 * size**0.5 * rng.standard_normal(u.shape)
+    seconds, found = timed(smm.estimate, u, y, n, progress=False)
+    peer = timed(control.markov, y.T, u.T, n)[0]
+    fit = smm.fit_percent(lfilter([0, 1], lag, np.eye(n)[0])[:, None, None] * mix, found.h)
+    return [
+        f"{size} × {size}, {n}",
+        f"{seconds:.1f} s",
+        f"{peer:.2g} s",
+        f"{seconds / peer:.0f}×",
+        f"{fit:.1f}",
+    ]
+
 
 if __name__ == "__main__":
     plant, u = smm.paper_plant(), smm.gaussian(1_000_000, rng=0)
     y, rows = plant.respond(u, noise_var=0.01, rng=1), []
     calls = {"markov": partial(control.markov, y, u, 100)}
     calls |= {
-        m: partial(smm.estimate, u, y, 100, method=m) for m in ("smm", "auto", "ls", "kernel")
+        m: partial(smm.estimate, u, y, 100, method=m, progress=False)
+        for m in ("smm", "auto", "ls", "kernel")
     }
     times = {name: np.median([timed(call)[0] for _ in range(3)]) for name, call in calls.items()}
     for name, call in calls.items():
@@ -34,3 +54,4 @@ if __name__ == "__main__":
             ]
         )
     table(["method", "time", "speed-up", "peak memory", "W"], rows)
+    table(["channels, lags", "auto", "markov", "auto over markov", "W"], map(square, (2, 5, 32)))

@@ -1,84 +1,93 @@
-"""Held-out scores on the measured records in the folder SMM_DATA_DIR."""
+"""Held-out scores on the measured records in the folder SMM_DATA_DIR, beside SIPPY's."""
 
 import os
 import sys
-import warnings
 from pathlib import Path
 
-import control
 import numpy as np
 from common import table, timed
 
 import smm_nbdev as smm
+from smm_nbdev.errors import collecting
 
-METHODS = ["auto", "kernel", "ls", "smm"]
-
-
-def held_out_score(h, u, y):
-    """100·(1 − std(error)/std(y)) on the last 30 %, averaged over the outputs."""
-    u, y = u.reshape(len(u), -1), y.reshape(len(y), -1)
-    h, first = h.reshape(len(h), y.shape[1], u.shape[1]), int(0.7 * len(u))
-    error = y.copy()
-    for j, i in np.ndindex(h.shape[1:]):
-        error[:, j] -= np.convolve(u[:, i], h[:, j, i])[: len(u)]
-    return np.mean(100 * (1 - error[first:].std(axis=0) / y[first:].std(axis=0)))
+WARNINGS = {"left out": "bad samples", "too poor": "poor input", "unstable": "unstable"}
 
 
-def row(name, inputs, outputs, n):
-    """Train on the first 70 % of each experiment. The rivals are told that there are offsets."""
-    u, y = ([x[: int(0.7 * len(x))] for x in signals] for signals in (inputs, outputs))
-    found, notes = [], []
-    for method in METHODS:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            offset = None if method == "auto" else True
-            try:
-                seconds, estimate = timed(smm.estimate, u, y, n, method=method, offset=offset)
-            except smm.ExcitationError:
-                found.append(np.nan * found[0])
-                continue
-        found.append(estimate.h)
-        if method == "auto":
-            said = " ".join(str(warning.message) for warning in caught)
-            kinds = [
-                kind for kind in ("too poor", "not white", "feedback", "constant") if kind in said
-            ]
-            notes = [f"{seconds:.1f} s", ", ".join(kinds) or "none"]
-    centred = (np.concatenate([x - x.mean(axis=0) for x in signals]).T for signals in (y, u))
-    found.append(np.moveaxis(control.markov(*centred, n), -1, 0))
-    scores = [np.mean([held_out_score(h, a, b) for a, b in zip(inputs, outputs)]) for h in found]
-    return [f"{name}, {n}", *(f"{score:.1f}".replace("nan", "refused") for score in scores), *notes]
+def records(folder):
+    """Each record's name, input and output, and the lags for methods that must be told."""
 
-
-def rows(folder):
     def logged(file, **columns):
         record = smm.read_record(folder / file, **columns)
-        return [record.u], [record.y]
+        return record.u.reshape(len(record.u), -1), record.y.reshape(len(record.y), -1)
 
-    for n in (50, 100, 200):
-        yield row("motor", *logged("DCmotor_prbs_open_exp.csv"), n)
-    for n in (30, 60, 100, 150, 200):
-        yield row("converter", *logged("buck_id.csv"), n)
+    yield "robot arm", *logged("robot_arm.dat", inputs=0, outputs=1, time=False), 100
+    furnace = logged("glassfurnace.dat", inputs=[1, 2, 3], outputs=range(4, 10), time=False)
+    yield "glass furnace", *furnace, 40
+    yield "CD arm", *logged("CD_player_arm.dat", inputs=[0, 1], outputs=[2, 3], time=False), 50
+    yield "motor", *logged("DCmotor_prbs_open_exp.csv"), 100
+    yield "converter", *logged("buck_id.csv"), 100
     mirror = [np.load(folder / f"fsm_{signal}_100mV_test.npy").astype(float) for signal in "uy"]
-    for n in (100, 300):
-        yield row("mirror", *([x[:, :, k, 0] for k in range(x.shape[2])] for x in mirror), n)
-    yield row("heater steps", *logged("tclab_data_step_test.xlsx"), 150)
-    yield row("two heaters", *logged("tclab_mimo_data.txt", inputs=[1, 2], outputs=[3, 4]), 40)
-    yield row(
-        "heater sine", *logged("tclab_sine_test_5min_period.csv", inputs="Q1", outputs="T1"), 100
-    )
-    yield row(
-        "hammer",
-        *logged("long_single_header_multi_ch.lvm", inputs="F", outputs=["m_1", "m_2"]),
-        500,
-    )
+    yield "mirror", *(x[:, :, 0, 0] / x[:, :, 0, 0].std() for x in mirror), 300
+    yield "heater steps", *logged("tclab_data_step_test.xlsx"), 150
+    yield "two heaters", *logged("tclab_mimo_data.txt", inputs=[1, 2], outputs=[3, 4]), 40
+    yield "heater sine", *logged("tclab_sine_test_5min_period.csv", inputs="Q1", outputs="T1"), 100
+
+
+def training_rows(u):
+    return int(0.7 * len(u))
+
+
+def score(y, predicted, first):
+    """100·(1 − std(error)/std(y)) from row `first` on, averaged over the outputs."""
+    with np.errstate(all="ignore"):
+        error = (y - predicted)[first:].std(axis=0)
+        return float(np.nan_to_num(np.mean(100 * (1 - error / y[first:].std(axis=0))), nan=-np.inf))
+
+
+def ours(u, y, **options):
+    """The held-out score, the seconds that the estimate took, and its warnings."""
+    k = training_rows(u)
+    with collecting() as doubts:
+        seconds, found = timed(smm.estimate, u[:k], y[:k], progress=False, **options)
+        return score(y, found.predict(u), k), seconds, doubts
+
+
+def shown(value):
+    return f"{value:.1f}" if value > -1000 else "fails"
+
+
+def row(name, u, y, n_lags):
+    import sippy_models
+
+    k, (auto, seconds, doubts) = training_rows(u), ours(u, y)
+    runs = {
+        kind: timed(sippy_models.search, kind, u[:k], y[:k], u, score)
+        for kind in sippy_models.ORDERS
+    }
+    cells = [shown(auto), *(shown(score(y, predicted, k)) for _, predicted in runs.values())]
+    for method in "kernel", "smm":
+        try:
+            cells.append(shown(ours(u, y, n_lags=n_lags, method=method, offset=True)[0]))
+        except smm.ExcitationError:
+            cells.append("refused")
+    theirs = sum(runs[kind][0] for kind in ("subspace", "ARX", "ARMAX"))
+    kinds = [next((v for key, v in WARNINGS.items() if key in x), x[:30]) for x in doubts]
+    times = f"{seconds:.1f} s, {seconds / theirs:.2g}×"
+    return [
+        f"{name}, {u.shape[1]} × {y.shape[1]}",
+        *cells,
+        n_lags,
+        times,
+        ", ".join(kinds) or "none",
+    ]
 
 
 if __name__ == "__main__":
     if "SMM_DATA_DIR" not in os.environ:
         print("Skipped: set SMM_DATA_DIR to the folder of measured records.")
         sys.exit()
+    sippy = ["subspace", "ARX", "ARMAX", "output error"]
     table(
-        ["record, lags", *METHODS, "markov", "auto's time", "auto's warnings"],
-        rows(Path(os.environ["SMM_DATA_DIR"])),
+        ["record", "auto", *sippy, "kernel", "smm", "their lags", "auto's time", "auto's warnings"],
+        (row(*record) for record in records(Path(os.environ["SMM_DATA_DIR"]))),
     )

@@ -28,7 +28,7 @@ from .files.values import numbers
 from .reports import replacing
 from .studies.workflow import demo
 
-# %% ../nbs/library/10_cli.ipynb #78012802
+# %% ../nbs/library/10_cli.ipynb #3707c3e5
 def _check_targets(
     targets: Sequence[Path | None], sources: Sequence[Path | None], force: bool
 ) -> None:
@@ -92,12 +92,13 @@ def _estimate(a: argparse.Namespace) -> str:
     _check_targets([a.csv, a.plot], a.files, a.force)
     reading = {
         k: getattr(a, k)
-        for k in ("inputs", "outputs", "time", "dt", "sheet", "decimal", "skip_gaps")
+        for k in ("inputs", "outputs", "setpoint", "time", "dt", "sheet", "decimal", "skip_gaps")
     }
     records = [read_record(path, **reading) for path in a.files]
     result = estimate(
         records,
         n_lags=a.n_lags,
+        progress=sys.stderr.isatty(),
         **{k: getattr(a, k) for k in ("method", "n_past", "noise_var", "offset", "skip_gaps")},
     )
     _save_plot(result, a.plot)
@@ -105,7 +106,7 @@ def _estimate(a: argparse.Namespace) -> str:
         result.to_csv(a.csv)
     return "\n".join([str(result), *(f"Wrote {path}" for path in (a.csv, a.plot) if path)])
 
-# %% ../nbs/library/10_cli.ipynb #2832fae4
+# %% ../nbs/library/10_cli.ipynb #c07f5a77
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(
@@ -122,14 +123,6 @@ _Commands: TypeAlias = "argparse._SubParsersAction[_Parser]"
 
 def _add_shared(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "--lags",
-        type=int,
-        required=True,
-        dest="n_lags",
-        metavar="N",
-        help="coefficients to estimate",
-    )
     add("--n-past", type=int, metavar="L0", help="past samples of the SMM (default: automatic)")
     add("--noise-var", type=float, metavar="VAR", help="variance of the output's noise, if known")
     add("--plot", type=Path, metavar="FILE", help="save a plot (.png, .pdf, .svg)")
@@ -153,6 +146,7 @@ def _add_design(commands: _Commands) -> None:
         metavar="N",
         help="length of the experiment",
     )
+    add("--lags", type=int, required=True, dest="n_lags", metavar="N", help="coefficients to find")
     _add_shared(parser)
     add("--power", type=float, metavar="E0", help="largest mean square of the input")
     add("--bounds", type=float, nargs=2, metavar=("LO", "HI"), help="range of the input")
@@ -173,16 +167,24 @@ def _add_design(commands: _Commands) -> None:
 
 def _add_estimate(commands: _Commands) -> None:
     examples = (
-        "examples:\n  smm estimate log.csv --lags 50\n"
+        "examples:\n  smm estimate log.csv\n"
         '  smm estimate log.xlsx --lags 50 --inputs "Heater 1" --outputs 3 --csv h.csv --plot h.png'
     )
     parser = commands.add_parser("estimate", help="estimate a response from a log", epilog=examples)
     parser.set_defaults(run=_estimate)
     add = parser.add_argument
     add("files", type=Path, nargs="+", metavar="FILE", help="one log for each experiment")
+    add(
+        "--lags",
+        type=int,
+        dest="n_lags",
+        metavar="N",
+        help="length of h (default: until it settles)",
+    )
     _add_shared(parser)
     add("--inputs", nargs="+", metavar="COLUMN", help="names, or positions counted from 0")
     add("--outputs", nargs="+", metavar="COLUMN", help="likewise")
+    add("--setpoint", nargs="+", metavar="COLUMN", help="likewise, for a log taken under feedback")
     add("--time", metavar="COLUMN", help="the time column (default: recognised)")
     add("--no-time", action="store_false", dest="time", default=None, help="use no time column")
     add("--dt", type=float, help="sample time, in place of the file's")
@@ -193,7 +195,7 @@ def _add_estimate(commands: _Commands) -> None:
     add("--offset", action=argparse.BooleanOptionalAction, help="allow for an operating point")
     add("--csv", type=Path, metavar="FILE", help="save the coefficients and their errors")
 
-# %% ../nbs/library/10_cli.ipynb #8083f90b
+# %% ../nbs/library/10_cli.ipynb #764f27c8
 _FLAGS = {"n_lags": "lags", "n_samples": "samples", "rng": "seed"}
 
 
@@ -220,7 +222,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = _Parser(
         prog="smm",
         description="Plan a short experiment on a linear plant, then get its impulse response.",
-        epilog="examples:\n  smm demo\n  smm design --help\n  smm estimate log.csv --lags 50",
+        epilog="examples:\n  smm demo\n  smm design --help\n  smm estimate log.csv",
     )
     parser.add_argument("--version", action="version", version=f"smm {__version__}")
     commands = parser.add_subparsers(required=True, metavar="{demo,design,estimate}")

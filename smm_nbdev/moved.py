@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PACKAGE', 'MOVES', 'keep_old_paths']
 
-# %% ../nbs/library/12_moved.ipynb #d0ce71d2
+# %% ../nbs/library/12_moved.ipynb #2988b850
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
@@ -28,11 +28,8 @@ MOVES = [  # from, to, names
     ("estimators.front", "estimators.arguments", "MAX_ROWS MAX_COEFFICIENTS MAX_CHANNELS"),
     ("estimators.front", "estimators.arguments", "check_size as_variances"),
     ("estimators.front", "estimators.methods", "METHODS"),
-    ("estimators.long_response", "estimators.auto.long_response", "MAX_UNKNOWNS ringing_precision"),
-    ("estimators.long_response", "estimators.auto.long_response", "resting_level pool redundancy"),
-    ("estimators.long_response", "estimators.auto.long_response", "LongFit fit_long"),
-    ("estimators.rational", "estimators.auto.rational", "Realisation Candidate"),
-    ("estimators.rational", "estimators.auto.rational", "criterion fit_rational"),
+    ("estimators.auto.rational", "responses", "Realisation"),
+    ("estimators.rational", "responses", "Realisation"),
     ("estimators.smm", "estimators.error_bars", "weight_covariance"),
     ("estimators.smm", "estimators.signal_model", "Solution SignalModel"),
     ("practice.explorer", "explorer.dashboard", "Explorer explore"),

@@ -120,7 +120,7 @@ def test_constant_and_duplicated_channels():
 
 def test_other_warnings():
     with pytest.warns(smm.DataWarning, match="not died out") as caught:
-        smm.estimate(U, Y, 13).predict(U)
+        smm.estimate(U, Y, 13, method="smm").predict(U)
     assert caught[0].filename == __file__
     with pytest.warns(smm.DataWarning, match="offset=True"):
         smm.estimate(U, Y + 20, 13, method="smm")

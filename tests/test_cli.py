@@ -49,7 +49,8 @@ def test_estimate_then_design(run, tmp_path):
     ("line", "message"),
     [
         ("", "required"),
-        ("estimate log.csv", "--lags"),
+        ("estimate log.csv --inputs 2 --outputs 1 --method ls", "--method ls needs --lags"),
+        ("design u.csv --samples 63", "--lags"),
         ("estimate log.csv --lags 13", "3: 'Q2'. Choose them with --inputs and --outputs"),
         ("estimate none.csv --lags 13", "no file"),
         ("estimate log.csv --lags 13 --csv log.csv --force", "already in use"),

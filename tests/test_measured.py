@@ -68,3 +68,23 @@ def test_poor_inputs_are_called_out(name, columns, method, n_lags):
     with collecting() as doubts:
         smm.estimate(read(name, **columns), n_lags=n_lags, method=method, offset=True)
     assert any("too poor" in doubt for doubt in doubts)
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs", "outputs", "sippy"),
+    [
+        ("robot_arm.dat", [0], [1], 95.0),
+        ("glassfurnace.dat", [1, 2, 3], range(4, 10), 47.9),
+        ("CD_player_arm.dat", [0, 1], [2, 3], 78.4),
+    ],
+)
+def test_auto_is_near_sippys_best_or_ahead_and_does_not_warn(name, inputs, outputs, sippy):
+    record = read(name, inputs=inputs, outputs=outputs, time=False)
+    u, y, k = record.u, record.y, int(0.7 * len(record.u))
+    error = y - smm.estimate(u[:k], y[:k], progress=False).predict(u)
+    assert np.mean(100 * (1 - error[k:].std(axis=0) / y[k:].std(axis=0))) > sippy - 2
+
+
+def test_a_real_hammer_loses_no_sample():
+    record = read("long_single_header_multi_ch.lvm", inputs="F", outputs="m_1")
+    assert not smm.estimate(record, progress=False).suspect.any()

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['estimate']
 
-# %% ../../nbs/library/estimators/15_front.ipynb #4b8cd3a5
+# %% ../../nbs/library/estimators/15_front.ipynb #f4bdc50e
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
@@ -13,35 +13,65 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Array, as_choice, as_count, as_flag, frozen
-from .arguments import Source, as_source, as_variances, check_size
-from .methods import METHODS, Method, Options, run_method
-from .residuals import check_noise, check_offset
+from ..checks import Array, Mask, as_choice, as_count, as_flag, frozen
+from ..errors import option
+from smm_nbdev.estimators.arguments import (
+    Source,
+    as_source,
+    as_variances,
+    check_size,
+    setpoint_moves,
+)
+from .auto.bumps import with_rest
+from .auto.screening import screen
+from .auto.verdict import report_suspects
+from .methods import METHODS, Method, Options, require_samples, run_method
+from .residuals import check_noise, check_offset, check_settled_start
 from .result import Estimate
 from .units import OperatingPoint, Scaled, operating_point
-from ..experiments import Fit, Recording, Signals
+from ..experiments import Fit, Recording, Signals, cut_into_runs
+from ..progress import showing
 from ..threads import one_thread
 
-# %% ../../nbs/library/estimators/15_front.ipynb #1c23193f
+# %% ../../nbs/library/estimators/15_front.ipynb #a20c7769
+def _screened(source: Source, n: int | None) -> tuple[Source, list[Mask]]:
+    """The source as "auto" fits it, and a mask for each experiment of what was left out."""
+    require_samples(source.data, n)
+    found = screen(source.pairs)
+    report_suspects(found, source.output_names)
+    masks, data = [outputs | rows[:, None] for rows, outputs in found], source.data
+    if any(mask.any() for mask in masks):
+        clean = [suspects.removed_from(pair) for suspects, pair in zip(found, source.pairs)]
+        data = cut_into_runs(clean, data.offset)
+    return replace(source, data=with_rest(data)), masks
+
+
 def _fit(source: Source, options: Options, noise_var: Array | None, doubt_offset: bool) -> Fit:
     """The method's fit in the user's units, after the checks of its residuals."""
-    scaled, n = Scaled.of(replace(source, data=options.with_past(source.data))), options.n
+    scaled = Scaled.of(replace(source, data=options.with_past(source.data)))
     if not scaled.outputs:
-        h = np.zeros((n, 0, len(scaled.inputs)))
+        h = np.zeros((options.n or 1, 0, len(scaled.inputs)))
         return scaled.restore(Fit(h, np.zeros((0, 0)), np.zeros(0), "nothing to fit"))
     told = None if noise_var is None else (noise_var / scaled.y_scale**2)[scaled.outputs]
-    fit = run_method(scaled.data, options, told)
-    if doubt_offset:
-        check_offset(scaled.data, n)
-    check_noise(scaled.data, n, [source.output_names[j] for j in scaled.outputs])
+    names = [source.output_names[j] for j in scaled.outputs]
+    fit = run_method(scaled.data, options, told, names)
+    if options.method != "auto":
+        if doubt_offset:
+            check_offset(scaled.data, options.lags)
+        check_settled_start(source.data)
+        check_noise(scaled.data, options.lags, names)
     return scaled.restore(fit)
 
 
-def _as_estimate(fit: Fit, point: OperatingPoint, source: Source, method: Method) -> Estimate:
+def _as_estimate(
+    fit: Fit, point: OperatingPoint, source: Source, method: Method, masks: list[Mask]
+) -> Estimate:
     def shaped(values: Array) -> float | Array:
         return float(values[0]) if source.flat else frozen(values)
 
-    fit.cov.flags.writeable = False  # too large to copy
+    masks = [mask[:, 0] if source.flat_y else mask for mask in masks]
+    for values in fit.cov, *masks:
+        values.flags.writeable = False  # too large to copy
     return Estimate(
         h=frozen(fit.h.ravel() if source.flat else fit.h),
         cov=fit.cov,
@@ -55,9 +85,12 @@ def _as_estimate(fit: Fit, point: OperatingPoint, source: Source, method: Method
         y_offset=shaped(point.y),
         input_names=source.input_names,
         output_names=source.output_names,
+        suspect=masks if len(masks) > 1 else masks[0],
+        remarks=fit.remarks,
+        _whole=fit.whole,
     )
 
-# %% ../../nbs/library/estimators/15_front.ipynb #b2e1c6d4
+# %% ../../nbs/library/estimators/15_front.ipynb #0b0329c4
 def estimate(
     u: Signals | Recording | Sequence[Recording],
     y: Signals | None = None,
@@ -72,18 +105,23 @@ def estimate(
     past: Literal["zero", "drop"] | Signals | None = None,
     kernel: Literal["tc", "dc", "ss"] | None = None,
     order: int | None = None,
+    setpoint: Signals | None = None,
+    progress: bool = True,
 ) -> Estimate:
-    """Estimate the first `n_lags` coefficients of y[t] = Σ h[k]·u[t − k] + white noise.
+    """Estimate the impulse response h in y[t] = Σ h[k]·u[t − k] + disturbance.
 
     Parameters
     ----------
     u, y : arrays with time along axis 0, or lists of arrays for several experiments. A Record,
-        or a list of them, stands in for both. The plant must be linear and in open loop.
-    method : "auto" (the most accurate; may improve between releases), "smm" (the closed form of
-        arXiv:2012.08126), "mle" (its exact likelihood), "ls", "kernel" or "n4sid".
+        or a list of them, stands in for both. The plant must be linear.
+    n_lags : the length of `h`. "auto" fits the whole response whatever this is, and by default
+        reports it until it settles. The other methods must be told.
+    method : "auto" allows for drift, coloured noise, bad samples and feedback, and may improve
+        between releases. "smm" (the closed form of arXiv:2012.08126), "mle" (its exact likelihood),
+        "ls", "kernel" and "n4sid" assume white noise and an open loop.
     n_past : the SMM's L0, or N4SID's horizon. Chosen from the sizes if not given.
     noise_var : σ², or one for each output. Estimated if not given. For "auto", "ls" and "n4sid"
-        it sets only the error bars.
+        it sets only the error bars. Of a coloured disturbance it is the unpredictable part.
     offset : whether each experiment has unknown constants in u and y. By default "auto" allows
         for them and the other methods assume none.
     dt : the sample time, which labels plots and exports.
@@ -92,6 +130,9 @@ def estimate(
         default with an offset) or an array.
     kernel : for "kernel", one of "tc", "dc" and "ss". By default the most likely.
     order : for "n4sid", the number of states. By default read from the data.
+    setpoint : for "auto", the set-point of a log taken under feedback, or one number if it was
+        fixed. It says that a controller ran, so that h[0] is zero. A Record brings its own.
+    progress : show a progress bar if the fit takes more than two seconds.
 
     Raises
     ------
@@ -109,14 +150,25 @@ def estimate(
     method, skip_gaps = as_choice(method, "method", METHODS), as_flag(skip_gaps, "skip_gaps")
     centred = method == "auto" if offset is None else as_flag(offset, "offset")
     source = as_source(u, y, dt, offset=centred, skip_gaps=skip_gaps)
+    n_lags = None if n_lags is None else as_count(n_lags, "n_lags")
     n_past = None if n_past is None else as_count(n_past, "n_past")
-    options = Options(method, as_count(n_lags, "n_lags"), n_past, past, kernel, order)
-    check_size(options.n, n_past, source.data.n_u, source.data.n_y)
+    if setpoint is not None and method != "auto":
+        raise ValueError(f"Only {option('method', 'auto')} takes {option('setpoint')}. Use that.")
+    options = Options(method, n_lags, n_past, past, kernel, order, setpoint_moves(source, setpoint))
+    check_size(
+        (n_lags or 1) if method == "auto" else options.lags,
+        n_past,
+        source.data.n_u,
+        source.data.n_y,
+    )
     told = None if noise_var is None else as_variances(noise_var, source.data.n_y)
 
-    with one_thread():
+    with one_thread(), showing("estimating", as_flag(progress, "progress")):
+        masks = [np.zeros(outputs.shape, bool) for _, outputs in source.pairs]
+        if method == "auto":
+            source, masks = _screened(source, n_lags)
         fit = _fit(source, options, told, doubt_offset=offset is None and not centred)
-        point = operating_point(source.data, fit.h, may_be_zero=offset is None)
+        point = operating_point(source.data, fit, may_be_zero=offset is None)
     if told is not None:
         fit = fit._replace(noise_var=told)
-    return _as_estimate(fit, point, source, method)
+    return _as_estimate(fit, point, source, method, masks)

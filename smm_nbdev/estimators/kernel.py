@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['KERNELS', 'correlation', 'Posterior', 'tune', 'fit_kernel']
 
-# %% ../../nbs/library/estimators/07_kernel.ipynb #cf437332
+# %% ../../nbs/library/estimators/07_kernel.ipynb #effa17be
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -16,6 +16,7 @@ from ..checks import Array, as_choice
 from .ls import Regression
 from ..experiments import Data, Fit
 from ..gram import solve_lower, solve_upper
+from ..progress import tick
 
 # %% ../../nbs/library/estimators/07_kernel.ipynb #88abfce2
 KERNELS = ("tc", "dc", "ss")
@@ -87,11 +88,12 @@ def tune(
     )
     return np.asarray(found.x)
 
-# %% ../../nbs/library/estimators/07_kernel.ipynb #166c8aca
+# %% ../../nbs/library/estimators/07_kernel.ipynb #5a5d51ee
 def _tuned(regression: Regression, output: int, kernel: str, noise_var: float | None) -> Posterior:
     n, n_u = regression.n_lags, regression.size // regression.n_lags
 
     def posterior(x: Array) -> Posterior:  # log c for each input, log α, and atanh ρ for DC
+        tick()
         alpha = np.exp(x[n_u].clip(-9, 2))
         R = lapack.dpotrf(correlation(kernel, n, alpha, np.tanh(x[-1].clip(-5, 5))))[0]
         log_d, log_det = (x[:n_u, None] - alpha * np.arange(n)) / 2, 2 * np.log(R.diagonal()).sum()

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_MLE_COLUMNS', 'likelihood', 'fit_mle']
 
-# %% ../../nbs/library/estimators/06_mle.ipynb #d6287431
+# %% ../../nbs/library/estimators/06_mle.ipynb #271d3a0f
 import numpy as np
 from scipy import linalg, optimize
 
@@ -15,6 +15,7 @@ from .error_bars import smm_covariance, weight_covariance
 from .smm import prepare_smm
 from ..experiments import Data, Fit
 from ..gram import convolve
+from ..progress import tick
 
 # %% ../../nbs/library/estimators/06_mle.ipynb #9eef76fd
 def likelihood(g: list[Array], Yp: Array, L: int) -> tuple[float, Array]:
@@ -29,7 +30,7 @@ def likelihood(g: list[Array], Yp: Array, L: int) -> tuple[float, Array]:
     value = n_y * np.linalg.slogdet(sigma)[1] + np.sum(r * beta[:, :L0])
     return float(value), 2 * (through_sigma + np.tensordot(beta[:, :L0], Yp))
 
-# %% ../../nbs/library/estimators/06_mle.ipynb #31412fa2
+# %% ../../nbs/library/estimators/06_mle.ipynb #17b8f925
 MAX_MLE_COLUMNS = 2000
 
 
@@ -37,6 +38,7 @@ def _most_likely(start: Array, basis: Array, Yp: Array, joins: Array, L: int) ->
     steps = basis * np.linalg.norm(start)
 
     def objective(x: Array) -> tuple[float, Array]:
+        tick()
         value, gradient = likelihood(np.split(start + steps @ x, joins), Yp, L)
         return value, gradient @ steps
 

@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['MAX_N4SID_SAMPLES', 'subspace', 'threshold', 'pick_order', 'markov_parameters', 'fit_n4sid']
 
-# %% ../../nbs/library/estimators/08_n4sid.ipynb #90ea6326
+# %% ../../nbs/library/estimators/08_n4sid.ipynb #0d9c8f0b
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..checks import Array, as_count
-from ..errors import SolverError, option
+from ..errors import SolverError, option, warn
 from .ls import Regression
 from .noise import noise_level
 from ..experiments import Data, Fit, require_windows
@@ -53,7 +53,21 @@ def markov_parameters(A: Array, B: Array, C: Array, D: Array, n: int) -> Array:
         B = A @ B
     return np.array(h)
 
-# %% ../../nbs/library/estimators/08_n4sid.ipynb #bad5aedf
+# %% ../../nbs/library/estimators/08_n4sid.ipynb #53bf567b
+def _check_against(regression: Regression, plain: Array, h: Array, horizon: int) -> None:
+    """Warn if least squares finds a response at late lags that the model has missed."""
+    late = np.arange(regression.size) % len(h) >= horizon
+    for j, row in enumerate(h.transpose(1, 2, 0).reshape(h.shape[1], -1)):
+        mended = np.where(late, plain[j], row)
+        own, better = (sum(e @ e for e in regression.residuals(x, j)) for x in (row, mended))
+        if own > 2 * better + 0.01 * regression.dof and regression.dof > 4 * regression.size:
+            warn(
+                f"N4SID looks {horizon} samples ahead, and has missed a response that comes later, "
+                f"as after a long dead time. Use {option('method', 'auto')}."
+            )
+            return
+
+
 def fit_n4sid(
     data: Data,
     n_lags: int,
@@ -75,7 +89,8 @@ def fit_n4sid(
     horizon = max(2, n_past or min(len(u) // (2 * channels + 3), 20))
     purpose = f"N4SID with {option('n_past', horizon)}"
     require_windows(data, 2 * horizon, 2 * horizon * channels, purpose, f"lower {option('n_past')}")
-    inverse = Regression(data, n_lags).least_squares()[1]
+    regression = Regression(data, n_lags)
+    plain, inverse = regression.least_squares()
     model, values = subspace(u, y, horizon)
     order = pick_order(values) if order is None else as_count(order, "order", most=len(values))
     system = model.system_identification(rank=order)[0]
@@ -83,6 +98,7 @@ def fit_n4sid(
         h = markov_parameters(system.a, system.b, system.c, system.d, n_lags)
     if not np.abs(h).max() < 1e6:
         raise SolverError(f"N4SID found a model that blows up. Try another order, or {auto}.")
+    _check_against(regression, plain, h, horizon)
     noise_var = noise_level(data) if noise_var is None else noise_var
     rows, cov = list(h.transpose(1, 2, 0).reshape(data.n_y, -1)), [s * inverse for s in noise_var]
     note = f"N4SID of order {order}; the error bars are only indicative"

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Scaled', 'OperatingPoint', 'operating_point']
 
-# %% ../../nbs/library/estimators/14_units.ipynb #c69ad2ba
+# %% ../../nbs/library/estimators/14_units.ipynb #7a934473
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -14,10 +14,10 @@ import numpy as np
 from ..checks import Array
 from .arguments import Source
 from .input_checks import live_inputs, live_outputs
-from .result import respond
 from ..experiments import Data, Fit, standardise
+from ..responses import WholeResponse
 
-# %% ../../nbs/library/estimators/14_units.ipynb #d122a0bd
+# %% ../../nbs/library/estimators/14_units.ipynb #92d00f1c
 @dataclass(frozen=True)
 class Scaled:
     """Standardised data of the live `inputs` and `outputs`, and the scales of all channels."""
@@ -58,9 +58,12 @@ class Scaled:
         noise_var[self.outputs] = fit.noise_var * self.y_scale[self.outputs] ** 2
         cost = None if fit.cost is None else float(fit.cost / self.u_scale[self.inputs[0]] ** 2)
         h = (h * scale).reshape(index.shape)
-        return fit._replace(h=h, cov=cov, noise_var=noise_var, cost=cost)
+        whole = fit.whole and fit.whole.embedded(gains, self.outputs, self.inputs)
+        if whole:
+            whole.gain_std[:, self.unknown] = np.inf
+        return fit._replace(h=h, cov=cov, noise_var=noise_var, cost=cost, whole=whole)
 
-# %% ../../nbs/library/estimators/14_units.ipynb #cb365a91
+# %% ../../nbs/library/estimators/14_units.ipynb #9d200f0d
 class OperatingPoint(NamedTuple):
     """A level for each input, and the outputs that the plant holds there."""
 
@@ -68,21 +71,52 @@ class OperatingPoint(NamedTuple):
     y: Array
 
 
-def operating_point(data: Data, h: Array, may_be_zero: bool) -> OperatingPoint:
-    """The operating point of a response `h`, in the units of `data`."""
+def _errors(data: Data, model: WholeResponse, level: Array, skip: int) -> Array:
+    """y less the run from rest at `level`, without the first `skip` rows or half of each run."""
+    parts = []
+    for run in data.runs:
+        e, rows = run.y - model.run(run.u - level), np.flatnonzero(run.measured)
+        parts.append(e[rows[min(np.searchsorted(rows, skip), len(rows) // 2) :]])
+    return np.vstack(parts)
+
+
+def _balance(data: Data, model: WholeResponse, level: Array) -> Array:
+    """The level nearest to the given one at which integrating outputs' errors have no slope."""
+    outputs, longest = np.isinf(model.gain).any(axis=1), data.head(max(len(r.u) for r in data.runs))
+    scale = np.vstack([run.u for run in data.runs]).std(axis=0)
+    errors = [_errors(longest, model, level + x, 0) for x in (0, *np.diag(scale))]
+    weight = 1 / np.nanstd(longest.runs[0].y, axis=0)[outputs]
+    e, *moved = (((x - x.mean(axis=0))[:, outputs] * weight).ravel() for x in errors)
+    return np.asarray(level + scale * np.linalg.lstsq((e - moved).T, e, rcond=1e-6)[0])
+
+
+def _rest(data: Data, model: WholeResponse, mean: Array) -> Array:
+    if np.isinf(model.gain).any():
+        return _balance(data, model, mean)
+    run = data.runs[0]
+    stop = int(run.measured.argmax()) + 3 * model.memory
+    start, first = Data.of(run.u[:stop], run.y[:stop]), run.u[0]
+    from_first, from_mean = (_errors(start, model, x, 0).var(axis=0) for x in (first, mean))
+    return (
+        first
+        if np.any(2 * from_first < from_mean) and np.all(from_first <= 2 * from_mean)
+        else mean
+    )
+
+
+def operating_point(data: Data, fit: Fit, may_be_zero: bool) -> OperatingPoint:
+    """The operating point of a fit, in the units of `data`."""
     zero = OperatingPoint(np.zeros(data.n_u), np.zeros(data.n_y))
     if not data.offset:
         return zero
-    u = np.vstack([run.u for run in data.runs])
-    u_offset, parts = u.mean(axis=0), []
-    for run in data.head(200_000).runs:
-        e = run.y - respond(h, run.u - u_offset)
-        rows = np.flatnonzero(run.measured)
-        parts.append(e[rows[min(np.searchsorted(rows, len(h) - 1), len(rows) // 2) :]])
-    e = np.vstack(parts)
-    y_offset = e.mean(axis=0)
-    gap = np.abs(y_offset - h.sum(axis=0) @ u_offset)
-    doubt = 3 * e.std(axis=0) / len(e) ** 0.5 + 1e-6 * np.abs(h).sum(axis=0) @ u.std(axis=0)
-    if may_be_zero and np.all(gap <= doubt) and np.all(np.abs(u_offset) <= 2 * u.std(axis=0)):
-        return zero
-    return OperatingPoint(u_offset, y_offset)
+    model, u = fit.whole or WholeResponse.of(fit.h, fit.cov), np.vstack([r.u for r in data.runs])
+    mean = u.mean(axis=0)
+    level = _rest(data, model, mean) if fit.whole else mean
+    e = _errors(data.head(200_000), model, level, model.memory - 1)
+    point = OperatingPoint(level, e.mean(axis=0))
+    if not may_be_zero or (level is not mean and level.any()) or np.isinf(model.gain).any():
+        return point
+    gap = np.abs(point.y - model.gain @ level)
+    doubt = 3 * e.std(axis=0) / len(e) ** 0.5 + 1e-6 * np.abs(fit.h).sum(axis=0) @ u.std(axis=0)
+    is_zero = np.all(gap <= doubt) and np.all(np.abs(level) <= 2 * u.std(axis=0))
+    return zero if is_zero else point

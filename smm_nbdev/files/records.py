@@ -22,12 +22,13 @@ from .tables import Column, Table, read_table
 from .values import is_stamped, numbers, sample_slots, seconds
 from ..reports import AxesLike, Summary, get_axes, plot_text
 
-# %% ../../nbs/library/files/03_records.ipynb #1235a74a
+# %% ../../nbs/library/files/03_records.ipynb #8f23e1a0
 @dataclass(frozen=True, repr=False, eq=False)
 class Record(Summary):
     """A measured experiment. `u` and `y` are 1-D for one channel, else (samples, channels).
 
     `dt` is in the time column's own unit, in seconds for timestamps, and None if unknown.
+    `setpoint` is shaped likewise, for a log taken under feedback.
 
     Examples
     --------
@@ -41,6 +42,7 @@ class Record(Summary):
     dt: float | None = None
     input_names: tuple[str, ...] = ()
     output_names: tuple[str, ...] = ()
+    setpoint: Array | None = None
 
     def _facts(self) -> list[tuple[str, str]]:
         return [
@@ -48,6 +50,7 @@ class Record(Summary):
             ("dt", f"{self.dt:.6g}" if self.dt else "unknown"),
             ("inputs", ", ".join(self.input_names) or "u"),
             ("outputs", ", ".join(self.output_names) or "y"),
+            *([] if self.setpoint is None else [("set-point", "logged")]),
         ]
 
     def plot(self, ax: AxesLike | None = None) -> Array:
@@ -198,7 +201,7 @@ def _assign(
         "position."
     )
 
-# %% ../../nbs/library/files/03_records.ipynb #481b3a2f
+# %% ../../nbs/library/files/03_records.ipynb #795a6c42
 def read_record(
     path: str | os.PathLike[str],
     *,
@@ -209,6 +212,7 @@ def read_record(
     sheet: str | None = None,
     decimal: Literal[".", ","] | None = None,
     skip_gaps: bool = False,
+    setpoint: Columns | None = None,
 ) -> Record:
     """Read a log: delimited or aligned text, LabVIEW text, .xlsx, .mat, .npy or .npz.
 
@@ -221,6 +225,7 @@ def read_record(
     sheet : the Excel sheet, if several hold numbers.
     decimal : "." or ",", if the file leaves it open.
     skip_gaps : give NaN for empty cells and missing rows, for `estimate(..., skip_gaps=True)`.
+    setpoint : the set-point's column or columns, in a log taken under feedback.
 
     Examples
     --------
@@ -234,23 +239,26 @@ def read_record(
     gaps, table = as_flag(skip_gaps, "skip_gaps"), read_table(Path(path).expanduser(), sheet)
     if len(table.rows) < 2:
         raise ValueError("The file has only one row of data. Record more.")
-    u, y, clock = (
-        [] if x is None or x is False else _find(table, x) for x in (inputs, outputs, time)
+    u, y, r, clock = (
+        [] if x is None or x is False else _find(table, x)
+        for x in (inputs, outputs, setpoint, time)
     )
-    if len(set(u + y + clock)) < len(u + y + clock):
+    if len(set(taken := u + y + r + clock)) < len(taken):
         raise ValueError(f"A column was chosen twice. Give each one role. {_listing(table)}")
     filled = [k for k, c in enumerate(table.columns) if c.cells.dtype != object or any(c.cells)]
-    free = [k for k in filled if k not in u + y + clock]
+    free = [k for k in filled if k not in taken]
     clock = _find_time(table, free) if time is None else clock
     u, y = _assign(table, [k for k in free if k not in clock], u, y)
 
-    values = np.column_stack([numbers(table, k, _name(table, k), decimal, gaps) for k in u + y])
+    values = np.column_stack([numbers(table, k, _name(table, k), decimal, gaps) for k in u + y + r])
     step = table.dt
     if clock:
         step, slots = sample_slots(_times(table, clock, decimal), table.rows, gaps)
         values, measured = np.full((slots[-1] + 1, values.shape[1]), np.nan), values
         values[slots] = measured
     step = step if dt is None else dt
-    a, b = (frozen(x[:, 0] if x.shape[1] == 1 else x) for x in np.hsplit(values, [len(u)]))
+    parts = np.hsplit(values, [len(u), len(u + y)])
+    a, b, reference = (frozen(x[:, 0] if x.shape[1] == 1 else x) for x in parts)
     input_names, output_names = (tuple(_name(table, k) for k in ks) for ks in (u, y))
-    return Record(a, b, None if step is None else as_number(step, "dt"), input_names, output_names)
+    step = None if step is None else as_number(step, "dt")
+    return Record(a, b, step, input_names, output_names, reference if r else None)

@@ -25,7 +25,7 @@ from ..threads import one_thread
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../nbs/library/studies/01_runner.ipynb #f09eed19
+# %% ../../nbs/library/studies/01_runner.ipynb #bc73af1f
 Draw: TypeAlias = Callable[[np.random.Generator], ArrayLike | Design]
 InputLike: TypeAlias = ArrayLike | Design | Draw
 Estimator: TypeAlias = Callable[[Array, Array, int], ArrayLike | Estimate]
@@ -45,6 +45,7 @@ def _score(
         told: dict[str, Any] = (
             {"noise_var": noise_var} if method.get("method") in ("smm", "mle") else {}
         )
+        told["progress"] = False  # the study has a bar of its own
         found = estimate(u, y, n_lags, **(told | method))
     h = plant.impulse_response(n_lags)
     scores = {"fit": fit_percent(h, getattr(found, "h", cast(ArrayLike, found)))}

@@ -1,0 +1,80 @@
+"""What "auto" makes of drift, wander, bad samples and feedback, when it is told nothing."""
+
+import numpy as np
+from common import table
+from joblib import Parallel, delayed
+from scipy.signal import lfilter
+
+import smm_nbdev as smm
+from smm_nbdev.errors import collecting
+from smm_nbdev.studies.troubles import TROUBLES, Log, troubled_case
+
+STRENGTHS, CASES, FIRST_SEED = (0.1, 0.3, 1), 80, 20_000
+LAG = np.r_[np.zeros(6), -2 * np.expm1(-1 / 20)], np.array([1, -np.exp(-1 / 20)])
+
+
+def lag_log(trouble, seed):
+    """600 samples of a lag with a gain of 2, a time constant of 20 and a dead time of 6."""
+    rng = np.random.default_rng(seed)
+    hold = 25 if trouble == "loop" else 6
+    u = rng.choice([-1.0, 1.0], 600 // hold).repeat(hold)
+    v = 0.05 * rng.standard_normal(600)
+    match trouble:
+        case "drift":
+            v += np.linspace(0, 3, 600)
+        case "wander":
+            v += 0.05 * rng.standard_normal(600).cumsum()
+        case "spikes":
+            v[rng.choice(600, 3, replace=False)] += [30, -20, 25]
+        case "loop":  # u has been the set-point of a PI controller
+            v, controller = lfilter([3], [1, -0.95], v), np.convolve([0.735, -0.7], LAG[1])
+            poles = np.convolve([0.735, -0.7], LAG[0])
+            poles[:3] += np.convolve([1, -1], LAG[1])
+            u = lfilter(controller, poles, u - v)
+    return Log(u, lfilter(*LAG, u) + v, lfilter(*LAG, np.eye(120)[0]), 2.0)
+
+
+def outcome(log, **options):
+    """W, the coverage of h and of the gain, the gain's relative error, and whether it warned."""
+    with collecting() as doubts:
+        found = smm.estimate(log.u, log.y, len(log.h), progress=False, **options)
+    lower, upper = found.interval(0.95)
+    error = abs(found.gain - log.gain)
+    covered = np.mean((lower <= log.h) & (log.h <= upper)), error <= 1.96 * found.gain_std
+    return smm.fit_percent(log.h, found.h), *covered, error / abs(log.gain), bool(doubts)
+
+
+def one_plant():
+    for trouble in "clean", "drift", "wander", "spikes", "loop":
+        runs = Parallel(-1)(delayed(outcome)(lag_log(trouble, FIRST_SEED + k)) for k in range(100))
+        W, h, gain, error, warned = np.transpose(runs)
+        shares = (f"{x.mean():.0%}" for x in (h, gain, warned))
+        yield [trouble, f"{np.median(W):.1f}", f"{np.median(error):.1%}", *shares]
+
+
+def in_bank(trouble, strength, seed, told):
+    log = troubled_case(trouble, strength, seed)
+    return outcome(log, setpoint=log.setpoint if told else None)
+
+
+def bank():
+    seeds = FIRST_SEED + np.arange(len(STRENGTHS) * CASES).reshape(len(STRENGTHS), -1)
+    for trouble, told in [*((trouble, False) for trouble in TROUBLES), ("loop", True)]:
+        jobs = (
+            delayed(in_bank)(trouble, s, k, told) for s, row in zip(STRENGTHS, seeds) for k in row
+        )
+        W, h, gain, _, warned = np.transpose(Parallel(-1)(jobs)).reshape(5, *seeds.shape)
+        yield [
+            trouble + ", with `setpoint=`" * told,
+            " / ".join(f"{x:.1f}" for x in np.median(W, axis=1)),
+            *(
+                f"{x.mean():.1%} ({' / '.join(f'{100 * y:.0f}' for y in x.mean(axis=1))})"
+                for x in (h, gain)
+            ),
+            f"{warned.mean():.1%}",
+        ]
+
+
+if __name__ == "__main__":
+    table(["log", "median W", "gain's error", "h covered", "gain covered", "warned"], one_plant())
+    table(["trouble", "median W by strength", "h covered", "gain covered", "warned"], bank())

@@ -1,0 +1,104 @@
+"""Faults are left out, marked and named; real samples, however odd, stay."""
+
+import numpy as np
+import pytest
+from rigs import changed, has_gain, heard, lag, noise, pulse, step
+from scipy.signal import lfilter
+
+import smm_nbdev as smm
+
+U = smm.prbs(800, hold=4, rng=0)
+Y = 20 + lag(U) + noise(800, 0.05)
+STEP = step(400, 30)
+RISE = 23 + lag(STEP, 2, 40) + noise(400, 0.1)
+LATE = slice(400, 520)
+
+FAULTS = {  # u, y, the rows that are bad, and how the warning names them
+    "a sentinel": (U, changed(Y, 500, -9999), [500], "500"),
+    "overflows at the ends": (U, changed(Y, [0, 799], 9.9e37), [0, 799], "0, 799"),
+    "a huge number": (U, changed(Y, 5, 1e9), [5], "5"),
+    "spikes": (U, changed(Y, [99, 300, 301], [26, 12, 11]), [99, 300, 301], "99, 300-301"),
+    "a burst": (U, changed(Y, range(200, 210), 50 + noise(10, 1)), range(200, 210), "200-209"),
+    "a dropout to zero": (U, changed(Y, range(200, 230), 0), range(200, 230), "200-229"),
+    "a sentinel in u": (changed(U, 300, -9999), Y, [300], "300 of all"),
+    "a glitch in u": (changed(U, 300, 40), Y, [300], "300 of all"),
+    "a glitch in both": (changed(U, 300, 40), changed(Y, 300, 50), [300], "300 of all"),
+    "a stuck sensor": (U, changed(Y, LATE, Y[400]), range(400, 520), "400-519"),
+    "a stuck logger": (
+        changed(U, LATE, U[400]),
+        changed(Y, LATE, Y[400]),
+        range(400, 520),
+        "400-519 of all",
+    ),
+    "stuck to the end": (U, changed(Y, slice(700, None), Y[700]), range(700, 800), "700-799"),
+    "a spike in a step test": (STEP, changed(RISE, 200, RISE[200] + 8), [200], "200"),
+    "stuck in a step test": (STEP, changed(RISE, range(60, 90), RISE[60]), range(60, 90), "60-89"),
+}
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_a_fault_is_left_out_and_the_remedy_silences_the_warning(name):
+    u, y, rows, named = FAULTS[name]
+    before = u.copy(), y.copy()
+    found, (warning,) = heard(u, y)
+    assert np.flatnonzero(found.suspect).tolist() == list(rows) and f"rows {named} " in warning
+    assert has_gain(found, 2, 0.02) and f"{len(rows)} sample" in repr(found)
+    np.testing.assert_array_equal((u, y), before)
+
+    assert "blank them and pass skip_gaps=True" in warning
+    u = np.where(found.suspect & ("of all" in warning), np.nan, u)
+    blanked = smm.estimate(u, np.where(found.suspect, np.nan, y), skip_gaps=True)
+    assert blanked.gain == pytest.approx(found.gain, abs=1e-9) and not blanked.suspect.any()
+
+
+def test_one_warning_names_channels_and_experiments():
+    both = np.c_[Y, -lag(U, dead=0) + noise(800, 0.05, 1)]
+    outputs = [changed(both[:400], (7, 1), 9999), changed(both[400:], (50, 0), -40)]
+    found, (warning,) = heard([U[:400], U[400:]], outputs)
+    assert "7 of 'y2' in experiment 0; 50 of 'y1' in experiment 1" in warning
+    assert [np.argwhere(mask).tolist() for mask in found.suspect] == [[[7, 1]], [[50, 0]]]
+
+
+def test_rows_are_counted_in_the_whole_experiment_despite_gaps():
+    found, (warning,) = heard(
+        changed(U, range(100, 110), np.nan), changed(Y, 600, 45), skip_gaps=True
+    )
+    assert np.flatnonzero(found.suspect).tolist() == [600] and "rows 600 " in warning
+
+
+def test_a_stuck_sensor_in_clean_or_quantised_data():
+    for y in lag(U), Y.round(1):
+        found, _ = heard(U, changed(y, LATE, y[400]))
+        assert found.suspect[LATE].all() and found.suspect.sum() < 125
+        assert found.gain == pytest.approx(2, abs=0.02)
+
+
+SLOW = smm.prbs(1000, hold=60, rng=0)
+BLOW = changed(noise(2000, 0.01), slice(100, 106), 50 * np.sin(np.arange(6) * np.pi / 5))
+RING = [1, -2, 1], np.poly(0.99 * np.exp([0.3j, -0.3j])).real
+HEALTHY = {
+    "noise-free": (U, lag(U)),
+    "noise-free and static": (U, 2 * U),
+    "noise-free, settling": (SLOW, lag(SLOW, tau=1)),
+    "noise-free FIR": (SLOW, lfilter([0, 1, -0.5, 0.2], 1, SLOW)),
+    "noise-free step": (STEP, lag(STEP)),
+    "coarsely quantised": (U, np.round(2 * lag(U)) / 2),
+    "quantised, settling": (SLOW, np.round(20 * lag(SLOW)) / 20),
+    "quantised step with noise": (STEP, np.round(lag(STEP, 0.6, 40) + noise(400, 0.3))),
+    "an output that spikes at each edge": (
+        SLOW,
+        lfilter([1, -1], [1, -0.2], SLOW) + noise(1000, 0.01),
+    ),
+    "a spike in answer to a step": (STEP, lfilter([1, -1], [1, -0.2], STEP) + noise(400, 0.1)),
+    "a fast plant and an early step": (step(400, 1), lag(step(400, 1), tau=0.3) + noise(400, 0.1)),
+    "a delayed pulse": (pulse(300, 20), 2 * pulse(300, 27) + noise(300, 0.001)),
+    "a hammer": (BLOW, lfilter(*RING, BLOW) + noise(2000, 0.02, 1)),
+    "a hammer that reads 999": (999 * pulse(300, 20), lag(999 * pulse(300, 20)) + noise(300, 0.1)),
+    "a level that jumps": (U, Y + 2 * (np.arange(800) > 400)),
+    "heavy-tailed noise": (U, lag(U) + np.random.default_rng(0).laplace(0, 0.05, 800)),
+}
+
+
+@pytest.mark.parametrize("name", HEALTHY)
+def test_healthy_data_lose_no_sample(name):
+    assert not smm.estimate(*HEALTHY[name]).suspect.any()
