@@ -59,6 +59,12 @@ def test_one_warning_names_channels_and_experiments():
     assert [np.argwhere(mask).tolist() for mask in found.suspect] == [[[7, 1]], [[50, 0]]]
 
 
+@pytest.mark.parametrize("value", [-9999, 20])
+def test_an_experiment_whose_sensor_was_dead(value):
+    found, (warning,) = heard([U[:400], U[400:]], [Y[:400], np.full(400, value)])
+    assert "0-399 of 'y' in experiment 1" in warning and has_gain(found, 2, 0.03)
+
+
 def test_rows_are_counted_in_the_whole_experiment_despite_gaps():
     found, (warning,) = heard(
         changed(U, range(100, 110), np.nan), changed(Y, 600, 45), skip_gaps=True
@@ -82,6 +88,8 @@ HEALTHY = {
     "noise-free, settling": (SLOW, lag(SLOW, tau=1)),
     "noise-free FIR": (SLOW, lfilter([0, 1, -0.5, 0.2], 1, SLOW)),
     "noise-free step": (STEP, lag(STEP)),
+    "noise-free ramp": (np.arange(400.0).clip(100, 200), lag(np.arange(-100.0, 300).clip(0, 100))),
+    "noise-free after a rest": (np.r_[np.zeros(99), U + 3], lag(np.r_[np.zeros(99), U + 3])),
     "coarsely quantised": (U, np.round(2 * lag(U)) / 2),
     "quantised, settling": (SLOW, np.round(20 * lag(SLOW)) / 20),
     "quantised step with noise": (STEP, np.round(lag(STEP, 0.6, 40) + noise(400, 0.3))),

@@ -42,6 +42,23 @@ def test_a_fixed_setpoint_shows_only_the_controller(setpoint, wait):
     assert has_gain(smm.estimate(*under_control(STEPS, V, wait), setpoint=STEPS), 2, 0.15)
 
 
+def test_a_loop_with_only_white_noise_and_no_steps():
+    _, (warning,) = heard(*under_control(np.zeros(600), noise(600, 0.05)))
+    assert "controller's inverse" in warning
+    ramp = np.clip(np.arange(600) / 100 - 1, 0, 1)
+    assert has_gain(smm.estimate(*under_control(ramp, noise(600, 0.05))), 2, 0.05)
+
+
+@pytest.mark.parametrize("at", [6, 100])
+def test_a_single_step_of_the_setpoint_with_a_derivative_kick(at):
+    controller, plant = np.array([0.96, -1.4, 0.5]), np.array([0, 0.2])
+    poles = np.r_[np.convolve([1, -1], [1, -0.9]), 0] + np.convolve(controller, plant)
+    v = noise(600, 0.02)
+    u = lfilter(np.convolve(controller, [1, -0.9]), poles, step(600, at, after=1) - v)
+    found = smm.estimate(u, lfilter(plant, [1, -0.9], u) + v)
+    assert found.h[0] == 0 and found.gain == pytest.approx(2, abs=0.1)
+
+
 def test_an_open_loop_plant_keeps_its_direct_path():
     u = lfilter([1], [1, -0.8], U)
     for std in 0, 0.01, 0.3:

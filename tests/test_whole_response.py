@@ -50,12 +50,14 @@ def test_predictions_and_exports_include_the_tail(name):
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize("u", [U + 0.1, step(400, 30)], ids=["PRBS", "step"])
+@pytest.mark.parametrize(
+    "u", [U + 0.1, step(400, 30), np.arange(-5.0, 295).clip(0, 6)], ids=["PRBS", "step", "slewed"]
+)
 def test_an_integrator_has_an_infinite_gain_and_a_balance(u, sign):
     found = smm.estimate(u + 50, sign * PLANTS["integrator"](u) + noise(len(u), 0.05))
     assert found.gain == sign * np.inf and found.gain_std == np.inf
     assert found.h[-1] == pytest.approx(0.1 * sign, rel=0.02)
-    assert found.u_offset == pytest.approx(50, abs=0.02)
+    assert found.u_offset == pytest.approx(50, abs=0.01 * np.ptp(u))
 
 
 @pytest.mark.parametrize("seed", range(100, 106))
@@ -100,6 +102,24 @@ def test_pulse_tests(at, b):
     u, h = 10 * pulse(300, at), signal.lfilter(b, [1, -1.6, 0.9], pulse(200))
     found = smm.estimate(u, signal.lfilter(b, [1, -1.6, 0.9], u) + noise(300, 0.01), 200)
     assert smm.fit_percent(h, found.h) > 98
+
+
+def test_a_wide_pulse_that_begins_with_the_log():
+    u = step(300, 3, 5, 0)
+    assert has_gain(smm.estimate(u, lag(u, 2, 8, 40) + noise(300, 0.05)), 2, 0.1)
+
+
+def test_a_coarse_sensor_widens_the_gains_error_bar():
+    u = step(400, 50, after=1)
+    found = smm.estimate(u, 0.5 * np.round(lag(u, 2.2, 10) / 0.5))
+    assert abs(found.gain - 2.2) < 2 * found.gain_std < 0.5
+
+
+def test_one_input_that_is_integrated_and_one_that_is_not():
+    u = np.c_[step(400, 50, after=1), step(400, 200, after=1)]
+    found = smm.estimate(u, lag(u[:, 0]) + 0.02 * np.cumsum(u[:, 1]) + noise(400, 0.05))
+    assert found.gain[0, 1] == found.gain_std[0, 1] == np.inf
+    assert abs(found.gain[0, 0] - 2) < 4 * found.gain_std[0, 0] < 0.3
 
 
 DISTURBANCES = {

@@ -37,7 +37,7 @@ def _law(X: Array, target: Array) -> tuple[Array, Array]:
         weights = ordinary / (np.abs(e) + _typical(e) / 3 + 1e-12) ** 2
     return coefficients[:-1], e
 
-# %% ../../nbs/library/estimators/17_feedback.ipynb #c65c483f
+# %% ../../nbs/library/estimators/17_feedback.ipynb #5bf31e8e
 TIGHT = 0.3  # the law's error, over that of predicting the input from its own past
 JUMP = 8.0  # in typical errors of the law: never by chance
 
@@ -52,8 +52,10 @@ def _is_controller_like(u: Array, y: Array, law: Array) -> bool:
     """Whether y/u has next to no gain beside its h[0], or is a negative constant."""
     on_u, on_y = law[:LAW_LAGS], law[LAW_LAGS:]
     integrates = abs((1 - on_u.sum()) * on_y[0]) < 0.1 * abs(on_y.sum())
-    is_designed = np.corrcoef(u[:, 0], u[:, 1])[0, 1] < 0.3  # a loop's own noise is never white
-    return not is_designed and bool(integrates or np.corrcoef(u[:, 0], y[:, 0])[0, 1] < -0.999)
+    is_static = np.corrcoef(u[:, 0], y[:, 0])[0, 1] < -0.999
+    is_white = np.corrcoef(u[:, 0], u[:, 1])[0, 1] < 0.3
+    # A white input is more likely a test signal, unless all else speaks for a controller.
+    return bool(integrates and on_y[0] < 0 if is_white else integrates or is_static)
 
 
 def _classify(u: Array, y: Array, known_fixed: bool) -> Loop:
@@ -63,7 +65,7 @@ def _classify(u: Array, y: Array, known_fixed: bool) -> Loop:
     law, e = _law(np.hstack([u[:, 1 : LAW_LAGS + 1], y[:, : LAW_LAGS + 1]]), now)
     if unaided < 1e-6 or _typical(e) > TIGHT * unaided:
         return Loop.OPEN
-    jumps, surprises = np.abs(e) > JUMP * _typical(e) + unaided, _law(past, y[:, 0])[1]
+    jumps, surprises = np.abs(e) > JUMP * _typical(e) + unaided / 100, _law(past, y[:, 0])[1]
     rows = np.flatnonzero(jumps)
     firsts = rows[np.diff(rows, prepend=-np.inf) > LAW_LAGS]  # a move breaks several rows
     if e[jumps] @ e[jumps] > e @ e / 2 and _typical(surprises[firsts]) < 3 * _typical(surprises):
@@ -80,6 +82,7 @@ def find_loop(data: Data, setpoint_moves: bool | None = None) -> Loop:
     run = max(data.runs, key=lambda run: len(run.u))
     signals = np.hstack([run.u[: LAW_ROWS[1]], run.y[: LAW_ROWS[1]]])
     if len(signals) >= LAW_ROWS[0]:
+        signals = np.pad(signals, [(OWN_LAGS - LAW_LAGS, 0), (0, 0)], "edge")  # to see early moves
         windows = np.lib.stride_tricks.sliding_window_view(signals, OWN_LAGS + 1, axis=0)
         windows = windows[~np.isnan(windows).any(axis=(1, 2)), :, ::-1]
         turns = np.sign(windows[:, :, 0] - windows[:, :, 1])

@@ -25,24 +25,24 @@ def strengths(data: Data, depth: int, *, precise: bool = False) -> Array:
         values = np.linalg.svd(Z.factor(np.zeros(Z.n_rows), rcond=1), compute_uv=False) ** 2
     return np.asarray(values / (values.mean() or 1))
 
-# %% ../../nbs/library/estimators/09_input_checks.ipynb #dc7f0926
+# %% ../../nbs/library/estimators/09_input_checks.ipynb #698df7cf
 RICHER = "Use a richer input, such as a designed one or a PRBS."
 
 
-def require_rank(values: Array, has_prior: bool) -> None:
+def require_rank(values: Array, has_prior: bool, hint: str = "") -> None:
     """Refuse an input whose `strengths` leave too many directions empty."""
     size, rank = len(values), int(np.sum(values > (1e-12 * values[0] if has_prior else 1e-17)))
     if rank < (need := min(size, max(3, size // 4)) if has_prior else size):
         raise ExcitationError(
             f"The input is not exciting enough: its Hankel matrix has rank {rank} where {need} "
-            f"is needed. {RICHER} For a step or pulse test, use {option('method', 'auto')}."
+            f"is needed. {RICHER}{hint}"
         )
 
 
 def check_strength(data: Data, depth: int, *, has_prior: bool) -> float:
     """Refuse or warn of a poor input. Returns the weakest direction's share of the mean."""
     values = strengths(data, depth, precise=not has_prior)
-    require_rank(values, has_prior)
+    require_rank(values, has_prior, f" For a step or pulse test, use {option('method', 'auto')}.")
     varying = values if data.offset or depth == 1 else values[data.n_u :]  # set any mean aside
     if (weak := np.mean(varying < 1e-3 * varying.mean())) >= 0.4:
         warn(

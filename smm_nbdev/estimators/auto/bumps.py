@@ -15,7 +15,7 @@ from ...errors import warn
 from .problem import STILL
 from ...experiments import Data, Run
 
-# %% ../../../nbs/library/estimators/auto/13_bumps.ipynb #4d9d8e1b
+# %% ../../../nbs/library/estimators/auto/13_bumps.ipynb #7c919934
 CLEAR = 10.0  # a change of this many times the noise is a response
 
 
@@ -30,11 +30,13 @@ def _is_step_response(y: Array) -> bool:
 
 
 def _is_pulse(u: Array, y: Array) -> bool:
-    if np.any(np.ptp(u[1:], axis=0) > STILL * np.ptp(u, axis=0)) or not np.ptp(u):
+    away = np.any(np.abs(u - u[-1]) > 2 * STILL * np.ptp(u, axis=0), axis=1)
+    width, ends_at_zero = np.flatnonzero(away).max(initial=-1) + 1, not u[-1].any()
+    if not (width == 1 or (0 < width < len(u) / 10 and ends_at_zero and u[0].any())):
         return False
     swing = np.abs(y - y[0])
     returns = swing[-1] < swing.max(axis=0) / 2
-    under_way = (swing[1] > CLEAR * _noise(y)) & (not u[1].any())
+    under_way = (swing[1] > CLEAR * _noise(y)) & (ends_at_zero and width == 1)
     return bool(np.all(returns | under_way))
 
 

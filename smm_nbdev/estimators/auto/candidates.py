@@ -53,7 +53,7 @@ def outlasts(a: Array, n_samples: int) -> bool:
     """Whether a root of a is so near 1 that a step cannot settle in this many samples."""
     return bool(np.any(np.abs(np.roots(a) - 1) < tuning.SETTLING / n_samples))
 
-# %% ../../../nbs/library/estimators/auto/03_candidates.ipynb #3991e50c
+# %% ../../../nbs/library/estimators/auto/03_candidates.ipynb #1fb4342a
 class Candidate(NamedTuple):
     """One fitted model of one output. `innovations` and `disturbance` cover the used rows."""
 
@@ -99,13 +99,11 @@ class Candidate(NamedTuple):
     def gain(self) -> tuple[Array, Array]:
         """The gain from each input, and its variance."""
         (b, a), (db, da) = self.plant, self._changes()
-        if self.integrates:  # infinite, for each input that reaches the integrator
-            without_it = b @ np.arange(b.shape[1]) / (a @ np.arange(len(a)))  # l'Hôpital's rule
-            gain = np.where(
-                self.reaches_integrator(), np.copysign(np.inf, b.sum(axis=1)), without_it
-            )
-            return gain, np.full(len(b), np.inf)
-        at_one = max(a.sum(), tuning.EXACT)
-        gain = b.sum(axis=1) / at_one
-        root = (db.sum(axis=1) - np.outer(gain, da.sum(axis=0))) / at_one
-        return gain, np.sum(root**2, axis=1)
+        # With a pole at 1 the gain is infinite, or else 0/0, which the derivatives settle.
+        on_b, on_a = (np.arange(n) ** int(self.integrates) for n in (b.shape[1], len(a)))
+        below = a @ on_a if self.integrates else max(a.sum(), tuning.EXACT)
+        gain = b @ on_b / below
+        variance = np.sum(((on_b @ db - np.outer(gain, on_a[1:] @ da)) / below) ** 2, axis=1)
+        infinite = self.integrates & self.reaches_integrator()
+        gain = np.where(infinite, np.copysign(np.inf, b.sum(axis=1)), gain)
+        return gain, np.where(infinite, np.inf, variance)

@@ -81,7 +81,7 @@ class Lagged:
         b[:, first:] = theta[: n_u * self.m].reshape(n_u, self.m, *theta.shape[1:])
         return b
 
-# %% ../../../nbs/library/estimators/auto/04_lagged.ipynb #7014e45b
+# %% ../../../nbs/library/estimators/auto/04_lagged.ipynb #d4f47c5f
 class Pilot(NamedTuple):
     """A rough fit, cut off after the `memory` lags that the data support."""
 
@@ -130,11 +130,11 @@ def _head(problem: Problem) -> Problem:
     return replace(problem, runs=runs, filled=filled)
 
 
-def run_pilot(problem: Problem, n_past: int = 0, reach: int = 1) -> Pilot:
-    """Look at `reach` lags or more, and further if the response may go on or start later."""
+def run_pilot(problem: Problem, n_past: int = 0, reach: int = 1, share: float = 2 / 3) -> Pilot:
+    """Look at `reach` lags or more, and further if need be, up to a `share` of the longest run."""
     head, ridges = _head(problem), list(tuning.PILOT_RIDGES)
     sizes = {max(unknowns // head.n_u, reach, 3) for unknowns in tuning.PILOT_UNKNOWNS}
-    for m in sorted({min(size, max(2 * head.longest // 3, 1)) for size in sizes}):
+    for m in sorted({min(size, max(int(share * head.longest), 1)) for size in sizes}):
         tick()
         equations = Lagged(head, m, n_past, transients=False)
         pilot = min((_scan(equations, ridge) for ridge in ridges), key=lambda pilot: pilot.score)

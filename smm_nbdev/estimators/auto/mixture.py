@@ -41,7 +41,7 @@ def unseen_roots(problem: Problem, best: Candidate, m: int) -> list[Array]:
         roots.append(tuning.DOUBT**0.5 * fade[:, None] * np.linalg.cholesky(linalg.toeplitz(row)))
     return roots
 
-# %% ../../../nbs/library/estimators/auto/11_mixture.ipynb #bb383939
+# %% ../../../nbs/library/estimators/auto/11_mixture.ipynb #04598aa7
 @dataclass(frozen=True, eq=False)
 class Mixture:
     """One output's candidates. `weights` make the answer, and the rest its error bars."""
@@ -51,6 +51,9 @@ class Mixture:
     beliefs: Array
     order_free: Candidate
     unseen: list[Array]
+    rounding: (
+        Array  # the variance of the gain that a coarse sensor adds, which no averaging removes
+    )
 
     @classmethod
     def of(
@@ -61,7 +64,8 @@ class Mixture:
         best = candidates[int(beliefs.argmax())]
         family = "predictor" if best.is_coloured else "smooth"
         order_free = next((c for c in candidates if c.family == family), best)
-        doubts = order_free, unseen_roots(problem, best, m)
+        spans = np.ptp(np.vstack([run.u for run in problem.runs]), axis=0)
+        doubts = order_free, unseen_roots(problem, best, m), problem.least_noise / spans**2
         return cls([candidates[k] for k in kept], weights[kept], beliefs[kept], *doubts)
 
     @property
@@ -101,9 +105,12 @@ class Mixture:
     def gain(self) -> tuple[Array, Array]:
         """The gain from each input, and its standard error."""
         if self.best.integrates:
-            return self.best.gain()
+            gain, variance = self.best.gain()
+            return gain, np.sqrt(variance)
         gains, variances = np.transpose([c.gain() for c in self.candidates], (1, 0, 2))
         mean = self.weights @ gains
         # Not the order-free family's: a predictor's pole for a wandering level makes its gain wild.
         doubt = np.array([np.sum(root.sum(axis=0) ** 2) for root in self.unseen])
-        return mean, np.sqrt(self.beliefs @ (variances + (gains - mean) ** 2) + doubt)
+        return mean, np.sqrt(
+            self.beliefs @ (variances + (gains - mean) ** 2) + doubt + self.rounding
+        )

@@ -6,7 +6,7 @@
 __all__ = ['CODES', 'OVERFLOW', 'WINDOW', 'LONG_WINDOW', 'SPIKE', 'NEGLIGIBLE', 'SAMPLE', 'SHORTEST_FREEZE', 'CHANCE', 'ROUNDS',
            'sentinels', 'Trace', 'spikes', 'frozen_stretches', 'Suspects', 'screen']
 
-# %% ../../../nbs/library/estimators/auto/12_screening.ipynb #7264fbee
+# %% ../../../nbs/library/estimators/auto/12_screening.ipynb #38c40a4e
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -16,7 +16,15 @@ from scipy import ndimage
 from ...checks import Array, Mask
 from . import tuning
 from .lagged import Pilot, run_pilot
-from .problem import MOVE, Problem, held_over, is_bump_test
+from smm_nbdev.estimators.auto.problem import (
+    MOVE,
+    Problem,
+    bump_rows,
+    held_over,
+    is_bump_test,
+    resting_level,
+)
+from ..feedback import Loop, find_loop
 from ...experiments import Pair, cut_into_runs, standardise, stretches
 from ...responses import Transfer
 
@@ -37,7 +45,7 @@ def sentinels(x: Array) -> Mask:
         coded &= (x < rest.min() - span) | (x > rest.max() + span)
     return np.asarray(coded)
 
-# %% ../../../nbs/library/estimators/auto/12_screening.ipynb #b64e43f3
+# %% ../../../nbs/library/estimators/auto/12_screening.ipynb #4a9481e9
 WINDOW, LONG_WINDOW = 11, 41  # running medians, which see through bursts of 5 and of 20 samples
 
 
@@ -55,7 +63,12 @@ class Trace(NamedTuple):
 def _pilot(pairs: Sequence[Pair]) -> tuple[Pilot, Array, float]:
     """A pilot for pairs with one output, and the scales of its inputs and output."""
     data, u_scale, y_scale = standardise(cut_into_runs(pairs, offset=True))
-    return run_pilot(Problem.of(data)), u_scale, float(y_scale[0])
+    few = 1 / 4 / data.n_u  # with more lags than this share of the rows, it could fit a fault too
+    return run_pilot(Problem.of(data), share=few), u_scale, float(y_scale[0])
+
+
+def _each(test: Callable[[Array], Mask], x: Array) -> Mask:
+    return np.column_stack([test(channel) for channel in x.T])
 
 
 def _filled(u: Array) -> Array:
@@ -70,7 +83,7 @@ def _after_a_pulse(u: Array) -> Mask:
 
 def _unmodelled(u: Array, y: Array) -> Trace:
     """A trace in which anything may happen around a move, and out to a nearby end."""
-    moves = np.any(np.abs(np.diff(u, axis=0, prepend=u[:1])) > MOVE * np.ptp(u, axis=0), axis=1)
+    moves = np.asarray(_each(bump_rows, u).any(axis=1))
     moves[0] |= not moves.any()
     free = ndimage.maximum_filter(moves, WINDOW)
     for end in slice(LONG_WINDOW // 2), slice(-LONG_WINDOW // 2, None):
@@ -81,14 +94,15 @@ def _unmodelled(u: Array, y: Array) -> Trace:
 def _traces(pairs: Sequence[Pair], outputs: Sequence[Array]) -> list[Trace]:
     """The `outputs`, beside a pilot's prediction. It is fitted to the cleaner `pairs`."""
     inputs = [_filled(u) for u, _ in pairs]
-    if all((is_bump_test(u) | (np.ptp(u, axis=0) == 0)).all() for u in inputs):
+    if all(map(is_bump_test, inputs)):
         return [_unmodelled(u, y) for u, y in zip(inputs, outputs)]
     pilot, u_scale, y_scale = _pilot(pairs)
     b = y_scale * pilot.b[:, : max(pilot.memory, 1)]
     unknown_past = np.sqrt(np.sum(b**2, axis=0)[::-1].cumsum())[::-1]
     traces = []
     for (logged, _), u, y in zip(pairs, inputs, outputs):
-        predicted = Transfer(b / u_scale[:, None], np.ones(1)).run(u - u.mean(axis=0))
+        swing = u - u.mean(axis=0)
+        predicted = Transfer(b / u_scale[:, None], np.ones(1)).run(swing - resting_level(swing))
         # A model's timing is never exact, so allow for a quarter of a sample.
         steps = np.abs(np.diff(predicted, prepend=predicted[0], append=predicted[-1]))
         allowance = np.maximum(steps[1:], steps[:-1]) / 4
@@ -164,13 +178,14 @@ def frozen_stretches(trace: Trace) -> Mask:
             found[a:b] = np.ptp(trace.predicted[a:b]) > must_show or (is_noisy and not may_rest)
     return found
 
-# %% ../../../nbs/library/estimators/auto/12_screening.ipynb #1a755ef1
+# %% ../../../nbs/library/estimators/auto/12_screening.ipynb #7137e6d9
 def _input_glitches(pairs: Sequence[Pair]) -> list[Mask]:
     inputs = [_filled(u) for u, _ in pairs]
     odd, calmed = [], []
     for u, (logged, _) in zip(inputs, pairs):
         low, middle, high = np.percentile(u[:: len(u) // SAMPLE + 1], [2, 50, 98], axis=0)
         far = ((u < 2 * low - high) | (u > 2 * high - low)) & (high > low)
+        far &= ~np.logical_and.accumulate(far)  # an odd beginning is the rest before a step
         odd.append(far.any(axis=1))
         calmed.append(np.where(far, middle, logged) if far.any() else logged)
     if not any(rows.any() for rows in odd):
@@ -185,6 +200,10 @@ def _input_glitches(pairs: Sequence[Pair]) -> list[Mask]:
         )
 
     is_glitch = score(calmed) + tuning.DECISIVE < score([u for u, _ in pairs])
+    # A controller's kick at a move of the set-point is real, although the output ignores it.
+    is_glitch = (
+        is_glitch and find_loop(standardise(cut_into_runs(pairs, True))[0]) is not Loop.STEERED
+    )
     return [rows & is_glitch for rows in odd]
 
 
@@ -194,7 +213,7 @@ def _stopped_with(u: Array, frozen: Mask) -> Mask:
         stopped[a:b] = not moves[a : b - 1].any() and moves.mean() * (b - a) > 3
     return stopped
 
-# %% ../../../nbs/library/estimators/auto/12_screening.ipynb #3803f153
+# %% ../../../nbs/library/estimators/auto/12_screening.ipynb #da102c40
 ROUNDS = 4  # each clears faults of another order of magnitude
 
 
@@ -234,8 +253,14 @@ def _screen_output(pairs: Sequence[Pair]) -> list[Suspects]:
     return found
 
 
-def _each(test: Callable[[Array], Mask], x: Array) -> Mask:
-    return np.column_stack([test(channel) for channel in x.T])
+def _dead_outputs(pairs: Sequence[Pair]) -> Mask:
+    """For each experiment, the outputs that ignore its input altogether but live in another."""
+    moves, lives = (
+        np.array([np.fmax.reduce(x) > np.fmin.reduce(x) for x in signals])
+        for signals in zip(*pairs)
+    )
+    is_long = np.array([[len(y) >= SHORTEST_FREEZE] for _, y in pairs])
+    return np.asarray(~lives & lives.any(axis=0) & moves.all(axis=1, keepdims=True) & is_long)
 
 
 def screen(pairs: Sequence[Pair]) -> list[Suspects]:
@@ -247,6 +272,8 @@ def screen(pairs: Sequence[Pair]) -> list[Suspects]:
     def cleaner() -> list[Pair]:
         return [Suspects.removed_from(*both) for both in zip(found, pairs)]
 
+    for suspects, dead, (_, y) in zip(found, _dead_outputs(pairs), pairs):
+        suspects.outputs[:, dead] = ~np.isnan(y[:, dead])
     for suspects, rows in zip(found, _input_glitches(cleaner())):
         suspects.rows[rows] = True
     clean = cleaner()

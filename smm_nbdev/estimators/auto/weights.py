@@ -70,12 +70,12 @@ def _long_horizon_scores(problem: Problem, candidates: list[Candidate], doubted:
         combined[rows] = behind + count * np.log(square) + within + crowd
     return combined
 
-# %% ../../../nbs/library/estimators/auto/10_weights.ipynb #b0d333a0
+# %% ../../../nbs/library/estimators/auto/10_weights.ipynb #4e882bb6
 def _definiteness(candidate: Candidate) -> int:
     """2 for a gain that is clearly finite, 1 for an integrator, and 0 if it could be either."""
     gain, variance = candidate.gain()
     is_clear = np.any(np.abs(gain) > tuning.CLEAR_INTEGRATOR * np.sqrt(variance))
-    return 2 if is_clear else int(candidate.integrates)
+    return 1 if candidate.integrates else 2 * int(is_clear)
 
 
 def _ends_near(candidate: Candidate, anchor: Candidate) -> bool:
