@@ -15,7 +15,7 @@ import smm_nbdev as smm
 from smm_nbdev.estimators.auto import tuning
 from smm_nbdev.studies.troubles import Log, troubled_case
 
-CASES = 40
+CASES = 30
 
 
 def without(family):

@@ -9,7 +9,7 @@ import smm_nbdev as smm
 from smm_nbdev.errors import collecting
 from smm_nbdev.studies.troubles import TROUBLES, Log, troubled_case
 
-STRENGTHS, CASES, FIRST_SEED = (0.1, 0.3, 1), 80, 20_000
+STRENGTHS, CASES, FIRST_SEED = (0.1, 0.3, 1), 50, 20_000
 LAG = np.r_[np.zeros(6), -2 * np.expm1(-1 / 20)], np.array([1, -np.exp(-1 / 20)])
 
 
@@ -46,7 +46,7 @@ def outcome(log, **options):
 
 def one_plant():
     for trouble in "clean", "drift", "wander", "spikes", "loop":
-        runs = Parallel(-1)(delayed(outcome)(lag_log(trouble, FIRST_SEED + k)) for k in range(100))
+        runs = Parallel(-1)(delayed(outcome)(lag_log(trouble, FIRST_SEED + k)) for k in range(60))
         W, h, gain, error, warned = np.transpose(runs)
         shares = (f"{x.mean():.0%}" for x in (h, gain, warned))
         yield [trouble, f"{np.median(W):.1f}", f"{np.median(error):.1%}", *shares]

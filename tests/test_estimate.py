@@ -141,6 +141,12 @@ def test_auto_on_many_short_experiments_and_scattered_gaps():
     assert smm.fit_percent(H, smm.estimate(u, y, 13, skip_gaps=True).h) > 96
 
 
+def test_auto_with_a_patch_of_missing_inputs():
+    u, y = record(4000)
+    u[1000:1400:3] = np.nan
+    assert smm.fit_percent(H, smm.estimate(u, y, 13, skip_gaps=True).h) > 97
+
+
 def test_auto_on_a_step_and_a_pulse():
     h = 0.8 ** np.arange(25)
     for u in (np.r_[np.zeros(10), np.ones(90)], 10 * np.eye(100)[5]):

@@ -63,7 +63,7 @@ class Scaled:
             whole.gain_std[:, self.unknown] = np.inf
         return fit._replace(h=h, cov=cov, noise_var=noise_var, cost=cost, whole=whole)
 
-# %% ../../nbs/library/estimators/14_units.ipynb #9d200f0d
+# %% ../../nbs/library/estimators/14_units.ipynb #54314275
 class OperatingPoint(NamedTuple):
     """A level for each input, and the outputs that the plant holds there."""
 
@@ -97,11 +97,8 @@ def _rest(data: Data, model: WholeResponse, mean: Array) -> Array:
     stop = int(run.measured.argmax()) + 3 * model.memory
     start, first = Data.of(run.u[:stop], run.y[:stop]), run.u[0]
     from_first, from_mean = (_errors(start, model, x, 0).var(axis=0) for x in (first, mean))
-    return (
-        first
-        if np.any(2 * from_first < from_mean) and np.all(from_first <= 2 * from_mean)
-        else mean
-    )
+    is_better = np.any(2 * from_first < from_mean) and np.all(from_first <= 2 * from_mean)
+    return first if is_better else mean
 
 
 def operating_point(data: Data, fit: Fit, may_be_zero: bool) -> OperatingPoint:

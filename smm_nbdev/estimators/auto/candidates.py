@@ -53,7 +53,7 @@ def outlasts(a: Array, n_samples: int) -> bool:
     """Whether a root of a is so near 1 that a step cannot settle in this many samples."""
     return bool(np.any(np.abs(np.roots(a) - 1) < tuning.SETTLING / n_samples))
 
-# %% ../../../nbs/library/estimators/auto/03_candidates.ipynb #1fb4342a
+# %% ../../../nbs/library/estimators/auto/03_candidates.ipynb #4e68a47e
 class Candidate(NamedTuple):
     """One fitted model of one output. `innovations` and `disturbance` cover the used rows."""
 
@@ -76,7 +76,8 @@ class Candidate(NamedTuple):
 
     @property
     def drifts(self) -> bool:
-        return abs(self.drift) > 3 or self.integrates  # an integrator ramps unless it is balanced
+        """Whether the output has a slope of its own, as that of an unbalanced integrator does."""
+        return self.integrates or abs(self.drift) > tuning.SIGNIFICANT
 
     def _changes(self) -> tuple[Array, Array]:
         b = self.plant.b

@@ -81,7 +81,7 @@ class Lagged:
         b[:, first:] = theta[: n_u * self.m].reshape(n_u, self.m, *theta.shape[1:])
         return b
 
-# %% ../../../nbs/library/estimators/auto/04_lagged.ipynb #d4f47c5f
+# %% ../../../nbs/library/estimators/auto/04_lagged.ipynb #72c30ffa
 class Pilot(NamedTuple):
     """A rough fit, cut off after the `memory` lags that the data support."""
 
@@ -139,7 +139,7 @@ def run_pilot(problem: Problem, n_past: int = 0, reach: int = 1, share: float = 
         equations = Lagged(head, m, n_past, transients=False)
         pilot = min((_scan(equations, ridge) for ridge in ridges), key=lambda pilot: pilot.score)
         ends_early = 0 < pilot.memory < m / 2
-        if ends_early and pilot.noise_var < 0.1 * equations.squares / equations.dof:
+        if ends_early and pilot.noise_var < tuning.PILOT_MISFIT * equations.squares / equations.dof:
             break
         if ends_early or pilot.memory > m / 2:  # something was found, so its ridge will serve
             ridges = [pilot.ridge]

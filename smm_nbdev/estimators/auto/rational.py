@@ -74,7 +74,7 @@ def triangle(X: Array) -> Array:
     factors: Array = lapack.dgeqrt(min(X.shape[1], 8), X)[0]
     return np.triu(factors[: X.shape[1]])
 
-# %% ../../../nbs/library/estimators/auto/07_rational.ipynb #06647f7b
+# %% ../../../nbs/library/estimators/auto/07_rational.ipynb #d2aa4479
 def _slices(sizes: list[int], first: int = 0) -> list[slice]:
     return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=first))]
 
@@ -104,7 +104,7 @@ class Rational:
         self.blocks, self.n_dynamic = _slices(counts), sum(counts)
         self.run_rows = _slices([int(used.sum()) for used in problem.used])
         self.prior_rows = _slices([count + tuning.PRIOR_LAGS for count in counts], problem.rows)
-        norms = np.r_[tuning.PRIOR_SHARE * scale.norms[:n_u], [1] * len(moving)]
+        norms = np.r_[tuning.PRIOR_SHARE * scale.norms[:n_u], [tuning.LEVEL_STD] * len(moving)]
         self.ridges = scale.sigma / norms
         self.stiffness = np.r_[
             np.full(self.levels.shape[1], scale.sigma / tuning.LEVEL_STD),

@@ -170,12 +170,12 @@ class Search:
                 self.attempt(*move(best, stride), best.candidate.score + tuning.HOPELESS)
                 stride = stride // 4 if self.best is best else 2 * stride
 
-# %% ../../../nbs/library/estimators/auto/09_search.ipynb #3d30a76c
+# %% ../../../nbs/library/estimators/auto/09_search.ipynb #bf63df99
 def _onsets(guide: Candidate, n: int, first_lag: int) -> tuple[Indices, Indices, Array]:
     """For each input: the first lag that may be active, the first strong one, and the norm."""
     size = np.abs(guide.plant.response(n))
     std, peak = np.linalg.norm(guide.response_root(n), axis=2), size.max(axis=1, keepdims=True)
-    active = (size > 3 * std) | (size + 2 * std > peak / 4)  # clearly, or possibly
+    active = (size > tuning.SIGNIFICANT * std) | (size + 2 * std > peak / 4)  # clearly, or possibly
     early, strong = (np.maximum(x.argmax(axis=1), first_lag) for x in (active, size >= peak / 2))
     powers = [row[: k + tuning.PRIOR_LAGS].sum() for row, k in zip(size**2 + std**2, early)]
     return early, strong, np.sqrt(np.array(powers) + tuning.EXACT)
@@ -185,6 +185,8 @@ def search(
     problem: Problem, guide: Candidate, other: Candidate, work: float, *, white: bool = False
 ) -> list[Candidate]:
     """Box–Jenkins candidates, or output-error ones if `white`, from two regularised fits."""
+    if problem.rows * (len(problem.runs) + FILTER_COLUMNS) ** 2 > work:
+        return []  # not even the first structure is affordable, so do not build it
     n = max(guide.plant.b.shape[1], other.plant.b.shape[1], tuning.LEAST_UNKNOWNS)
     early, strong, norms = _onsets(guide, n, problem.first_lag)
     scale, span = Scale(np.sqrt(guide.noise_var), norms), min(n, REALISED_LAGS)

@@ -4,13 +4,14 @@
 
 # %% auto #0
 __all__ = ['FAMILIES', 'PENALTY', 'SHRUNK_PRICE', 'TEMPERATURE', 'TRUST', 'DOUBT', 'LEAST_WEIGHT', 'WILD', 'COLOUR', 'FOLDS',
-           'FOLD_ROWS', 'EXACT', 'PILOT_ROWS', 'PILOT_UNKNOWNS', 'PILOT_RIDGES', 'MEMORY_MARGIN', 'LEAST_UNKNOWNS',
-           'SMOOTH_UNKNOWNS', 'MAX_UNKNOWNS', 'OUTPUT_LAGS', 'EARLY_SHARE', 'LONG_DEAD_TIME', 'DECISIVE', 'LONG_RECORD',
-           'HYPERPRIORS', 'PRIOR_FREEDOM', 'EVIDENCE_TOLERANCE', 'MAX_EVALUATIONS', 'ORDERS', 'NOISE_ORDERS',
-           'PATIENCE', 'HOPELESS', 'MAX_STEPS', 'STEP_TOLERANCE', 'CLEAR_INTEGRATOR', 'PRIOR_LAGS', 'PRIOR_SHARE',
-           'LEVEL_STD', 'START_STD', 'WORK', 'WORK_PER_ROW', 'SETTLING', 'EXTRAPOLATION', 'HORIZON']
+           'FOLD_ROWS', 'SIGNIFICANT', 'EXACT', 'PILOT_ROWS', 'PILOT_UNKNOWNS', 'PILOT_MISFIT', 'PILOT_RIDGES',
+           'MEMORY_MARGIN', 'LEAST_UNKNOWNS', 'SMOOTH_UNKNOWNS', 'MAX_UNKNOWNS', 'OUTPUT_LAGS', 'ROWS_PER_OUTPUT_LAG',
+           'SPARE_SHARE', 'SHORTEST_LENGTH', 'EARLY_SHARE', 'LONG_DEAD_TIME', 'DECISIVE', 'LONG_RECORD', 'HYPERPRIORS',
+           'PRIOR_FREEDOM', 'EVIDENCE_TOLERANCE', 'MAX_EVALUATIONS', 'ORDERS', 'NOISE_ORDERS', 'PATIENCE', 'HOPELESS',
+           'MAX_STEPS', 'STEP_TOLERANCE', 'CLEAR_INTEGRATOR', 'PRIOR_LAGS', 'PRIOR_SHARE', 'LEVEL_STD', 'START_STD',
+           'WORK', 'WORK_PER_ROW', 'SETTLING', 'EXTRAPOLATION', 'HORIZON']
 
-# %% ../../../nbs/library/estimators/auto/01_tuning.ipynb #be022855
+# %% ../../../nbs/library/estimators/auto/01_tuning.ipynb #60a5d203
 FAMILIES = ("smooth", "predictor", "rational", "output error")
 
 PENALTY = 2.0  # times log log N for each parameter: the least that finds the order (Hannan, Quinn)
@@ -23,17 +24,22 @@ WILD = 10.0  # a gain is wild if it is off by this many standard errors, and by 
 COLOUR = 1.2  # a disturbance is coloured if its own past explains it by this ratio of variances
 FOLDS = 4  # long enough blocks to show slow errors, and three quarters of the record left to fit
 FOLD_ROWS = 50  # a shorter block's error is mostly luck
+SIGNIFICANT = 3.0  # standard errors, for a drift, an h[0] or an onset to be taken as real
 EXACT = 1e-13  # a smaller mean square error is rounding, so it earns no better score
 
-# %% ../../../nbs/library/estimators/auto/01_tuning.ipynb #88c059cc
+# %% ../../../nbs/library/estimators/auto/01_tuning.ipynb #70675d3d
 PILOT_ROWS = 20_000  # plenty to see how long a response lasts
 PILOT_UNKNOWNS = 100, 600  # a quick look, and a further one if the response may go on
+PILOT_MISFIT = 0.1  # a quick look that leaves more of the variance may have missed a late part
 PILOT_RIDGES = 1e-1, 1e-3, 1e-6  # noise over signal, from a poor record to a clean one
 MEMORY_MARGIN = 2.0  # the pilot stops where lags sink into the noise, and a prior can follow them
 LEAST_UNKNOWNS = 40  # so few cost nothing, and a short record hides its tail from the pilot
 SMOOTH_UNKNOWNS = 300  # time grows with their cube, and longer tails are the other families' job
 MAX_UNKNOWNS = 1500  # with transients; beyond this the first rows of each run are dropped instead
 OUTPUT_LAGS = 30  # enough for a dozen resonances, or for a slow disturbance under white noise
+ROWS_PER_OUTPUT_LAG = 8  # so that on a short record the past outputs cannot explain everything
+SPARE_SHARE = 0.1  # the most rows, or input energy, that may be dropped to save a transient
+SHORTEST_LENGTH = 10  # lags. The prior expects no quicker decay than this before it sees the data
 EARLY_SHARE = 0.02  # first rows with less of the input's energy are not worth a transient
 LONG_DEAD_TIME = 10  # samples. Beyond this, dropping its rows is cheaper than fitting them
 DECISIVE = 20.0  # a lead in a pilot's score that chance does not give
@@ -55,7 +61,7 @@ PRIOR_FREEDOM = 3  # about how many of a block's hyperparameters the data decide
 EVIDENCE_TOLERANCE = 0.1  # two steps that each gain less log evidence end the tuning
 MAX_EVALUATIONS = 40  # it needs about twenty, and this ends the hard cases
 
-# %% ../../../nbs/library/estimators/auto/01_tuning.ipynb #afcba3c3
+# %% ../../../nbs/library/estimators/auto/01_tuning.ipynb #0e73e12b
 ORDERS = 1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16  # higher ones are ill-conditioned as polynomials
 NOISE_ORDERS = 0, 1, 2, 4  # white; wander or a low-pass; a hum; anything else
 PATIENCE = 3  # orders in a row without progress. A ringing mode needs two, and may be missed once
@@ -65,7 +71,7 @@ STEP_TOLERANCE = 0.3  # in units of the score, far below the penalty for one par
 CLEAR_INTEGRATOR = 5.0  # standard errors of its slope. An infinite gain is a strong claim
 PRIOR_LAGS = 60  # the part of a rational response that its prior holds to the pilot's size
 PRIOR_SHARE = 0.5  # each direction's prior deviation, over the norm of the pilot's response
-LEVEL_STD = 3.0  # the prior on an offset or a drift: wide beside a signal of size 1
+LEVEL_STD = 3.0  # the prior on an offset, a drift or a transient: wide beside a signal of size 1
 START_STD = 10.0  # the prior on the disturbance's first values, in innovations
 WORK = 8e8  # multiplications in a search, shared by the pairs of channels: a second or two
 WORK_PER_ROW = 2e4  # more for a long record with one input, so that low orders always get tried
