@@ -220,7 +220,14 @@ def test_odd_records_give_a_finite_answer_or_our_own_refusal(seed):
 def test_auto_in_the_paper_case():
     design = smm.design_input(63, 13, power=1, baseline=H, noise_var=0.01, rng=0)
     runs = smm.monte_carlo(PLANT, design, 13, methods="auto", runs=50, rng=0)
-    assert runs.fit.median() > 88.5 and runs.coverage.mean() > 0.9
+    assert runs.fit.median() > 90.5 and runs.coverage.mean() > 0.9
+
+
+def test_auto_does_not_overfit_a_short_record():
+    runs = smm.monte_carlo(
+        PLANT, lambda rng: smm.gaussian(63, rng=rng), 13, methods="auto", runs=30, rng=0
+    )
+    assert runs.fit.min() > 65 and runs.fit.median() > 86
 
 
 def test_auto_intervals_cover_on_random_plants():

@@ -111,7 +111,7 @@ def _moves(problem: Problem, white: bool) -> list[Move]:
     moves += [] if white else [partial(_recolour, 1)]
     return [*moves, partial(_reorder, -1), partial(_reorder, 1), moves[0]]
 
-# %% ../../../nbs/library/estimators/auto/09_search.ipynb #974baae3
+# %% ../../../nbs/library/estimators/auto/09_search.ipynb #151e5a3c
 STEP_OVERHEAD = 2e5  # Python's own time for one step, in multiplications
 FILTER_COLUMNS = 10  # the filters cost about as much as this many more columns in the QR
 
@@ -138,7 +138,7 @@ class Search:
             return
         model = Rational(problem, structure, self.scale)
         cost = model.height * (model.size + FILTER_COLUMNS) ** 2 + STEP_OVERHEAD * len(problem.runs)
-        if model.size > problem.rows / 2 or cost > self.work:
+        if model.size * tuning.ROWS_PER_PARAMETER > problem.rows or cost > self.work:
             return
         fit = fit_structure(model, poles.with_noise_order(structure.noise_order), self.family, bar)
         self.work -= fit.steps * cost

@@ -7,9 +7,9 @@ __all__ = ['FAMILIES', 'PENALTY', 'SHRUNK_PRICE', 'TEMPERATURE', 'TRUST', 'DOUBT
            'FOLD_ROWS', 'SIGNIFICANT', 'EXACT', 'PILOT_ROWS', 'PILOT_UNKNOWNS', 'PILOT_MISFIT', 'PILOT_RIDGES',
            'MEMORY_MARGIN', 'LEAST_UNKNOWNS', 'SMOOTH_UNKNOWNS', 'MAX_UNKNOWNS', 'OUTPUT_LAGS', 'ROWS_PER_OUTPUT_LAG',
            'SPARE_SHARE', 'SHORTEST_LENGTH', 'EARLY_SHARE', 'LONG_DEAD_TIME', 'DECISIVE', 'LONG_RECORD', 'HYPERPRIORS',
-           'PRIOR_FREEDOM', 'EVIDENCE_TOLERANCE', 'MAX_EVALUATIONS', 'ORDERS', 'NOISE_ORDERS', 'PATIENCE', 'HOPELESS',
-           'MAX_STEPS', 'STEP_TOLERANCE', 'CLEAR_INTEGRATOR', 'PRIOR_LAGS', 'PRIOR_SHARE', 'LEVEL_STD', 'START_STD',
-           'WORK', 'WORK_PER_ROW', 'SETTLING', 'EXTRAPOLATION', 'HORIZON']
+           'PRIOR_FREEDOM', 'EVIDENCE_TOLERANCE', 'MAX_EVALUATIONS', 'ORDERS', 'NOISE_ORDERS', 'ROWS_PER_PARAMETER',
+           'PATIENCE', 'HOPELESS', 'MAX_STEPS', 'STEP_TOLERANCE', 'CLEAR_INTEGRATOR', 'PRIOR_LAGS', 'PRIOR_SHARE',
+           'LEVEL_STD', 'START_STD', 'WORK', 'WORK_PER_ROW', 'SETTLING', 'EXTRAPOLATION', 'HORIZON']
 
 # %% ../../../nbs/library/estimators/auto/01_tuning.ipynb #60a5d203
 FAMILIES = ("smooth", "predictor", "rational", "output error")
@@ -61,9 +61,10 @@ PRIOR_FREEDOM = 3  # about how many of a block's hyperparameters the data decide
 EVIDENCE_TOLERANCE = 0.1  # two steps that each gain less log evidence end the tuning
 MAX_EVALUATIONS = 40  # it needs about twenty, and this ends the hard cases
 
-# %% ../../../nbs/library/estimators/auto/01_tuning.ipynb #0e73e12b
+# %% ../../../nbs/library/estimators/auto/01_tuning.ipynb #834f9dbc
 ORDERS = 1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16  # higher ones are ill-conditioned as polynomials
 NOISE_ORDERS = 0, 1, 2, 4  # white; wander or a low-pass; a hum; anything else
+ROWS_PER_PARAMETER = 3  # with fewer, a search among many models finds one that fits the noise
 PATIENCE = 3  # orders in a row without progress. A ringing mode needs two, and may be missed once
 HOPELESS = 10.0  # a fit that cannot come this near the best score is not polished
 MAX_STEPS = 15  # Gauss–Newton needs three or four from a good start
