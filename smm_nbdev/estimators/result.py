@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['REDUCED_LAGS', 'respond', 'Estimate']
 
-# %% ../../nbs/library/estimators/11_result.ipynb #bd0f39d3
+# %% ../../nbs/library/estimators/11_result.ipynb #1fcec8ef
 import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, cast
@@ -19,7 +19,6 @@ from ..checks import Array, Mask, as_count, as_number, as_signal, frozen
 from ..errors import warn
 from .residuals import Validation, influence, whiteness
 from ..experiments import Recording, as_pair
-from ..gram import convolve
 from ..plants import fit_percent
 from smm_nbdev.reports import (
     Axes,
@@ -31,18 +30,15 @@ from smm_nbdev.reports import (
     plot_text,
     write_table,
 )
-from ..responses import StateSpace, WholeResponse, reduced
+from ..responses import StateSpace, Transfer, WholeResponse, reduced
 
 if TYPE_CHECKING:
     import control
 
-# %% ../../nbs/library/estimators/11_result.ipynb #d525eb02
+# %% ../../nbs/library/estimators/11_result.ipynb #9bfa2430
 def respond(h: Array, u: Array) -> Array:
     """The output (N, n_y) of coefficients (n, n_y, n_u) for an input (N, n_u), from rest."""
-    y = np.zeros((len(u), h.shape[1]))
-    for j, i in np.ndindex(h.shape[1:]):
-        y[:, j] += convolve(u[:, i], h[:, j, i])[: len(u)]
-    return y
+    return np.column_stack([Transfer(b, np.ones(1)).run(u) for b in h.transpose(1, 2, 0)])
 
 
 def _unfinished(h: Array, std: Array) -> bool:
