@@ -4,12 +4,14 @@ __version__ = "0.1.0"
 
 from typing import TYPE_CHECKING
 
+from .answers.frequency import FrequencyResponse
+from .answers.process import ProcessModel
+from .answers.validation import Validation
 from .design.front import design_input
 from .design.planning import samples_needed, score_input
 from .design.result import Design
 from .errors import DataWarning, ExcitationError, SolverError
 from .estimators.front import estimate
-from .estimators.residuals import Validation
 from .estimators.result import Estimate
 from .estimators.simulation import simulate
 from .excitation import excitation_order, hankel_matrix
@@ -27,7 +29,9 @@ __all__ = [
     "Design",
     "Estimate",
     "ExcitationError",
+    "FrequencyResponse",
     "Plant",
+    "ProcessModel",
     "Record",
     "SolverError",
     "Validation",

@@ -5,19 +5,20 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../nbs/library/10_cli.ipynb #471c0202
+# %% ../nbs/library/10_cli.ipynb #693d586e
 import argparse
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
 
 from . import __version__
+from .answers.forms import FORMS, Form
 from .checks import Array, as_number
 from .design.front import SOLVERS, design_input
-from .design.result import Design
 from .errors import SolverError, as_argument, collecting, spelling
 from .estimators.front import estimate
 from .estimators.methods import METHODS
@@ -28,7 +29,7 @@ from .files.values import numbers
 from .reports import replacing
 from .studies.workflow import demo
 
-# %% ../nbs/library/10_cli.ipynb #3707c3e5
+# %% ../nbs/library/10_cli.ipynb #db067ca6
 def _check_targets(
     targets: Sequence[Path | None], sources: Sequence[Path | None], force: bool
 ) -> None:
@@ -43,11 +44,11 @@ def _check_targets(
         taken.append(path.resolve())
 
 
-def _save_plot(result: Design | Estimate, path: Path | None) -> None:
+def _save_plot(draw: Callable[[], object], path: Path | None) -> None:
     if path:
         import matplotlib.pyplot as plt
 
-        result.plot()
+        draw()
         with replacing(path) as draft:
             plt.savefig(draft, dpi=120, format=path.suffix[1:] or "png")
         plt.close()
@@ -83,13 +84,23 @@ def _design(a: argparse.Namespace) -> str:
         progress=sys.stderr.isatty(),
         **{k: getattr(a, k) for k in names},
     )
-    _save_plot(design, a.plot)
+    _save_plot(design.plot, a.plot)
     design.to_csv(a.file, dt=a.dt)
     return f"{design}\nWrote {a.file}"
 
 
+def _process_models(result: Estimate, form: Form | None) -> list[str]:
+    """Those of a named form, or else the summary's, where they describe their response."""
+    if form is None:
+        return [str(model) for model in result._models.values() if not model.problem]
+    pairs = product(range(len(result.output_names)), range(len(result.input_names)))
+    return [str(result.process_model(j, i, form=form)) for j, i in pairs]
+
+
 def _estimate(a: argparse.Namespace) -> str:
-    _check_targets([a.csv, a.plot], a.files, a.force)
+    _check_targets([a.csv, a.plot, a.report], a.files, a.force)
+    if a.kind and not a.plot:
+        raise ValueError("--kind says what --plot draws. Add --plot FILE, or leave it out.")
     reading = {
         k: getattr(a, k)
         for k in ("inputs", "outputs", "setpoint", "time", "dt", "sheet", "decimal", "skip_gaps")
@@ -101,12 +112,15 @@ def _estimate(a: argparse.Namespace) -> str:
         progress=sys.stderr.isatty(),
         **{k: getattr(a, k) for k in ("method", "n_past", "noise_var", "offset", "skip_gaps")},
     )
-    _save_plot(result, a.plot)
+    summaries = [str(result), *_process_models(result, a.form)]
+    _save_plot(partial(result.plot, kind=a.kind), a.plot)
     if a.csv:
         result.to_csv(a.csv)
-    return "\n".join([str(result), *(f"Wrote {path}" for path in (a.csv, a.plot) if path)])
+    if a.report:
+        result.to_html(a.report, progress=sys.stderr.isatty())
+    return "\n".join([*summaries, *(f"Wrote {x}" for x in (a.csv, a.plot, a.report) if x)])
 
-# %% ../nbs/library/10_cli.ipynb #c07f5a77
+# %% ../nbs/library/10_cli.ipynb #8f1da4bf
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(
@@ -167,7 +181,7 @@ def _add_design(commands: _Commands) -> None:
 
 def _add_estimate(commands: _Commands) -> None:
     examples = (
-        "examples:\n  smm estimate log.csv\n"
+        "examples:\n  smm estimate log.csv\n  smm estimate log.csv --report report.html\n"
         '  smm estimate log.xlsx --lags 50 --inputs "Heater 1" --outputs 3 --csv h.csv --plot h.png'
     )
     parser = commands.add_parser("estimate", help="estimate a response from a log", epilog=examples)
@@ -194,6 +208,10 @@ def _add_estimate(commands: _Commands) -> None:
     add("--method", choices=METHODS, default="auto", help="default: auto")
     add("--offset", action=argparse.BooleanOptionalAction, help="allow for an operating point")
     add("--csv", type=Path, metavar="FILE", help="save the coefficients and their errors")
+    add("--report", type=Path, metavar="FILE", help="save one HTML page to send to a colleague")
+    add("--kind", choices=["impulse", "step", "bode"], help="of --plot (default: the first two)")
+    forms = ", ".join(f'"{form}"' for form in FORMS)
+    add("--form", choices=FORMS, metavar="FORM", help=f"{forms} (default: the simplest that fits)")
 
 # %% ../nbs/library/10_cli.ipynb #764f27c8
 _FLAGS = {"n_lags": "lags", "n_samples": "samples", "rng": "seed"}

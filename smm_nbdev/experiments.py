@@ -6,7 +6,7 @@
 __all__ = ['Signals', 'Pair', 'stretches', 'Run', 'Data', 'Recording', 'as_experiments', 'as_pair', 'as_pairs', 'cut_into_runs',
            'as_data', 'standardise', 'require_windows', 'Fit']
 
-# %% ../nbs/library/08_experiments.ipynb #4b2cd532
+# %% ../nbs/library/08_experiments.ipynb #189c3099
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol, TypeAlias, cast, runtime_checkable
@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from .checks import MAX_SAMPLES, Array, as_signal
 from .errors import ExcitationError, option
 from .responses import WholeResponse
+from .spread import Spread
 
 # %% ../nbs/library/08_experiments.ipynb #75f744d1
 def stretches(good: ArrayLike) -> list[tuple[int, int]]:
@@ -201,7 +202,7 @@ def standardise(data: Data) -> tuple[Data, Array, Array]:
     runs = [run._replace(u=a, y=b) for a, b, run in zip(u, y, data.runs)]
     return replace(data, runs=runs), u_scale, y_scale
 
-# %% ../nbs/library/08_experiments.ipynb #2a1865b6
+# %% ../nbs/library/08_experiments.ipynb #b1445f74
 def require_windows(data: Data, depth: int, windows: int, purpose: str, remedy: str) -> None:
     """Raise unless the data hold that many windows of `depth` samples."""
     every = data.unbroken()
@@ -228,6 +229,7 @@ class Fit(NamedTuple):
     cost: float | None = None
     whole: WholeResponse | None = None  # if the method knows of more than h
     remarks: tuple[tuple[str, str], ...] = ()  # labelled lines for the summary
+    spreads: tuple[Spread | None, ...] = ()  # of `whole`, one for each output
 
     @classmethod
     def by_output(

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PACKAGE', 'MOVES', 'keep_old_paths']
 
-# %% ../nbs/library/12_moved.ipynb #2988b850
+# %% ../nbs/library/12_moved.ipynb #331e6207
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
@@ -30,6 +30,7 @@ MOVES = [  # from, to, names
     ("estimators.front", "estimators.methods", "METHODS"),
     ("estimators.auto.rational", "responses", "Realisation"),
     ("estimators.rational", "responses", "Realisation"),
+    ("estimators.residuals", "answers.validation", "Validation"),
     ("estimators.smm", "estimators.error_bars", "weight_covariance"),
     ("estimators.smm", "estimators.signal_model", "Solution SignalModel"),
     ("practice.explorer", "explorer.dashboard", "Explorer explore"),

@@ -1,12 +1,16 @@
-"""The explorer and the lessons' sliders in a real JupyterLab and a real browser."""
+"""The explorer and the lessons' sliders in a real JupyterLab, and a report, in a real browser."""
 
 import os
 import shutil
 
+import numpy as np
 import pytest
 from book import BOOK, LESSONS, name
 from lab import FIGURE, drag, find_chromium, handle, open_explorer, open_notebook
-from playwright.sync_api import expect
+from playwright.sync_api import expect, sync_playwright
+from rigs import lag, noise
+
+import smm_nbdev as smm
 
 
 @pytest.fixture(autouse=True)
@@ -58,3 +62,26 @@ def test_a_slider_changes_the_figure_and_the_numbers(tmp_path):
         drag(page, "Samples N", 30)
         expect(figure).to_be_visible()
         expect(page.locator(".jp-OutputArea-output")).to_have_count(1)
+
+
+def test_a_report_opens_offline_and_its_names_stay_text(tmp_path):
+    inputs = ('<img src=x onerror="document.title=1">', r"$\oops{$ & co")
+    outputs = ("</title><script>document.title=1</script>", '温度 "°C"')
+    u = np.c_[smm.prbs(300, hold=3), smm.prbs(300, hold=4, rng=1)]
+    y = np.c_[lag(u[:, 0]) + lag(u[:, 1], -1, 3), lag(u @ [1, 2], 1, 8)] + noise((300, 2), 0.05)
+    smm.estimate(smm.Record(u, y, 0.5, inputs, outputs)).to_html(path := tmp_path / "report.html")
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium())
+        page, asked, complaints = browser.new_context(offline=True).new_page(), [], []
+        page.on("request", lambda request: asked.append(request.url))
+        page.on("console", lambda message: complaints.append(message.text))
+        page.goto(path.as_uri())
+        assert [url for url in asked if not url.startswith("data:")] == [path.as_uri()]
+        assert not complaints and all(name in page.title() for name in inputs + outputs)
+        widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+        assert len(widths) == 1 + 2 + 4 and min(widths) > 500  # inputs, outputs, pairs
+        pairs = [f"{a} -> {b}" for b in outputs for a in inputs]
+        assert page.locator("h3").all_inner_texts() == [*outputs, *pairs]
+        expect(page.get_by_text("Can it be trusted? Yes")).to_be_visible()
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")

@@ -55,6 +55,8 @@ def test_estimate_then_design(run, tmp_path):
         ("estimate none.csv --lags 13", "no file"),
         ("estimate log.csv --lags 13 --csv log.csv --force", "already in use"),
         ("estimate log.csv --lags 500 --inputs 2 --outputs 1 --csv h.csv", "Too few samples"),
+        ("estimate log.csv --report log.csv --force", "already in use"),
+        ("estimate log.csv --kind bode", "Add --plot"),
         (DESIGN, "Give --power (the mean square of u), --bounds (its range)"),
         (f"{DESIGN} --power 4 --bounds 2 3", "meet --power 4.0 and --bounds 2.0 3.0 together"),
         (f"{DESIGN} --power 1 --noise-var -1", "--noise-var cannot be negative"),
@@ -80,3 +82,13 @@ def test_nothing_is_overwritten_unless_asked(run, tmp_path):
 def test_help_and_version(run):
     assert run("--version")[1] == f"smm {smm.__version__}\n"
     assert all("examples:" in run(f"{command} --help")[1] for command in ("", "design", "estimate"))
+
+
+def test_a_report_a_bode_plot_and_a_named_form(run, tmp_path):
+    line = "estimate log.csv --inputs Q1 --outputs T1 --report r.html"
+    code, out, err = run(f"{line} --plot bode.svg --kind bode --form integrating")
+    assert code == 0 and "Wrote r.html" in out and "ProcessModel" in out
+    assert "'integrating' does not describe Q1 -> T1" in err and "leave out --form" in err
+    assert "Response of T1 to Q1" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "phase in degrees" in (tmp_path / "bode.svg").read_text(encoding="utf-8")
+    assert "--force" in run(line)[2]

@@ -1,12 +1,15 @@
 """Other people's measurements, read from the folder SMM_DATA_DIR."""
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.optimize import curve_fit
 
 import smm_nbdev as smm
+from smm_nbdev.cli import main
 from smm_nbdev.errors import collecting
 
 pytestmark = pytest.mark.skipif("SMM_DATA_DIR" not in os.environ, reason="SMM_DATA_DIR is not set")
@@ -88,3 +91,20 @@ def test_auto_is_near_sippys_best_or_ahead_and_does_not_warn(name, inputs, outpu
 def test_a_real_hammer_loses_no_sample():
     record = read("long_single_header_multi_ch.lvm", inputs="F", outputs="m_1")
     assert not smm.estimate(record, progress=False).suspect.any()
+
+
+def test_the_command_agrees_with_a_curve_fit_on_the_heater(capsys):
+    record = read(name := "tclab_data_step_test.xlsx")
+    t, moves = record.dt * np.arange(len(record.u)), np.diff(record.u, prepend=record.u[0])
+
+    def curve(t, gain, dead_time, time_constant, level):
+        rise = 1 - np.exp(-np.maximum(t - dead_time, 0) / time_constant)
+        return level + gain * np.convolve(moves, rise)[: len(t)]
+
+    expected = curve_fit(curve, t, record.y, [0.5, 10, 100, 300])[0]
+    assert main(["estimate", str(Path(os.environ["SMM_DATA_DIR"], name))]) == 0
+    printed = capsys.readouterr().out
+    for label, theirs in zip(["gain", "dead time", "time constant"], expected):
+        pairs = np.array(re.findall(rf"{label} +(\S+) ± (\S+)", printed), float)
+        assert len(pairs) == 2  # in the estimate's summary, and in the process model's
+        assert all(abs(value - theirs) < error < 0.25 * value for value, error in pairs)

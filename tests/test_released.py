@@ -120,3 +120,14 @@ def test_released_tables_open_whole(results, tmp_path):
     expected = smm.design_input(40, 4, power=1, baseline=results["estimate"].h, rng=0).u
     written = np.loadtxt(tmp_path / "u.csv", delimiter=",", skiprows=1)[:, 1]
     np.testing.assert_array_equal(written, expected)
+
+
+def test_a_pickled_whole_response_without_its_log_still_works():
+    then = pickle.loads((V1.parent / "whole_response.pickle").read_bytes())  # our own file
+    estimate, u, y = then["estimate"], then["u"], then["y"]
+    np.testing.assert_allclose(estimate.predict(u), then["predicted"])
+    assert estimate.validate(u, y).fit == pytest.approx(then["validation"].fit)
+    assert "free-run" in repr(then["validation"]) and "does not hold its data" in repr(estimate)
+    assert estimate.to_control(order=4).dcgain() == pytest.approx(estimate.gain)
+    with pytest.warns(smm.DataWarning, match="earlier release"):
+        assert estimate.frequency_response(0).value == estimate.gain

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['estimate']
 
-# %% ../../nbs/library/estimators/15_front.ipynb #f4bdc50e
+# %% ../../nbs/library/estimators/15_front.ipynb #86b5a10f
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
@@ -13,8 +13,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Array, Mask, as_choice, as_count, as_flag, frozen
-from ..errors import option
+from ..answers.findings import Log
+from ..checks import Array, as_choice, as_count, as_flag, frozen
+from ..errors import Doubt, noting, option
 from smm_nbdev.estimators.arguments import (
     Source,
     as_source,
@@ -23,7 +24,7 @@ from smm_nbdev.estimators.arguments import (
     setpoint_moves,
 )
 from .auto.bumps import with_rest
-from .auto.screening import screen
+from .auto.screening import Suspects, screen
 from .auto.verdict import report_suspects
 from .methods import METHODS, Method, Options, require_samples, run_method
 from .residuals import check_noise, check_offset, check_settled_start
@@ -33,17 +34,17 @@ from ..experiments import Fit, Recording, Signals, cut_into_runs
 from ..progress import showing
 from ..threads import one_thread
 
-# %% ../../nbs/library/estimators/15_front.ipynb #a20c7769
-def _screened(source: Source, n: int | None) -> tuple[Source, list[Mask]]:
-    """The source as "auto" fits it, and a mask for each experiment of what was left out."""
+# %% ../../nbs/library/estimators/15_front.ipynb #b720a18c
+def _screened(source: Source, n: int | None) -> tuple[Source, list[Suspects]]:
+    """The source as "auto" fits it, and what was left out of each experiment."""
     require_samples(source.data, n)
     found = screen(source.pairs)
     report_suspects(found, source.output_names)
-    masks, data = [outputs | rows[:, None] for rows, outputs in found], source.data
-    if any(mask.any() for mask in masks):
+    data = source.data
+    if any(rows.any() or outputs.any() for rows, outputs in found):
         clean = [suspects.removed_from(pair) for suspects, pair in zip(found, source.pairs)]
         data = cut_into_runs(clean, data.offset)
-    return replace(source, data=with_rest(data)), masks
+    return replace(source, data=with_rest(data)), found
 
 
 def _fit(source: Source, options: Options, noise_var: Array | None, doubt_offset: bool) -> Fit:
@@ -63,13 +64,20 @@ def _fit(source: Source, options: Options, noise_var: Array | None, doubt_offset
     return scaled.restore(fit)
 
 
+def _as_log(source: Source, found: list[Suspects], doubts: list[Doubt]) -> Log:
+    pairs = [(frozen(u), frozen(y)) for u, y in source.pairs]  # copies: the caller's may change
+    found = found or [Suspects(np.zeros(len(y), bool), np.zeros(y.shape, bool)) for _, y in pairs]
+    masks = [outputs | rows[:, None] for rows, outputs in found]
+    return Log(pairs, [rows for rows, _ in found], masks, source.data.offset, tuple(doubts))
+
+
 def _as_estimate(
-    fit: Fit, point: OperatingPoint, source: Source, method: Method, masks: list[Mask]
+    fit: Fit, point: OperatingPoint, source: Source, method: Method, log: Log
 ) -> Estimate:
     def shaped(values: Array) -> float | Array:
         return float(values[0]) if source.flat else frozen(values)
 
-    masks = [mask[:, 0] if source.flat_y else mask for mask in masks]
+    masks = [mask[:, 0] if source.flat_y else mask for mask in log.bad_outputs]
     for values in fit.cov, *masks:
         values.flags.writeable = False  # too large to copy
     return Estimate(
@@ -88,9 +96,11 @@ def _as_estimate(
         suspect=masks if len(masks) > 1 else masks[0],
         remarks=fit.remarks,
         _whole=fit.whole,
+        _spreads=fit.spreads,
+        _log=log,
     )
 
-# %% ../../nbs/library/estimators/15_front.ipynb #0b0329c4
+# %% ../../nbs/library/estimators/15_front.ipynb #df6e27c2
 def estimate(
     u: Signals | Recording | Sequence[Recording],
     y: Signals | None = None,
@@ -163,12 +173,10 @@ def estimate(
     )
     told = None if noise_var is None else as_variances(noise_var, source.data.n_y)
 
-    with one_thread(), showing("estimating", as_flag(progress, "progress")):
-        masks = [np.zeros(outputs.shape, bool) for _, outputs in source.pairs]
-        if method == "auto":
-            source, masks = _screened(source, n_lags)
+    with one_thread(), showing("estimating", as_flag(progress, "progress")), noting() as doubts:
+        source, found = _screened(source, n_lags) if method == "auto" else (source, [])
         fit = _fit(source, options, told, doubt_offset=offset is None and not centred)
         point = operating_point(source.data, fit, may_be_zero=offset is None)
     if told is not None:
         fit = fit._replace(noise_var=told)
-    return _as_estimate(fit, point, source, method, masks)
+    return _as_estimate(fit, point, source, method, _as_log(source, found, doubts))

@@ -51,7 +51,7 @@ def check_strength(data: Data, depth: int, *, has_prior: bool) -> float:
         )
     return float(values[-1])
 
-# %% ../../nbs/library/estimators/09_input_checks.ipynb #1c5c33bd
+# %% ../../nbs/library/estimators/09_input_checks.ipynb #d0776a82
 def _is_constant(signals: Sequence[Array]) -> Array:
     low = np.min([np.fmin.reduce(x, axis=0) for x in signals], axis=0)
     return np.asarray(low == np.max([np.fmax.reduce(x, axis=0) for x in signals], axis=0))
@@ -70,13 +70,17 @@ def live_inputs(data: Data, names: Sequence[str]) -> tuple[list[int], list[int]]
     for i in range(data.n_u):
         mix = np.linalg.solve(gram[np.ix_(live, live)], gram[live, i])
         if constant[i]:
-            warn(f"Input {names[i]!r} is constant, so its response is unknown. Vary it or omit it.")
+            warn(
+                f"Input {names[i]!r} is constant, so its response is unknown. Vary it or omit it.",
+                minor=True,
+            )
             unknown.add(i)
         elif gram[i, i] - mix @ gram[live, i] < 1e-10 * gram[i, i]:
             twins = [k for k, weight in zip(live, mix) if abs(weight) > 1e-6]
             warn(
                 f"Input {names[i]!r} duplicates {' and '.join(repr(names[k]) for k in twins)}, "
-                "which is given their joint effect. Drive them independently, or omit one."
+                "which is given their joint effect. Drive them independently, or omit one.",
+                minor=True,
             )
             unknown.update([i, *twins])
         else:
@@ -89,12 +93,18 @@ def live_outputs(data: Data, names: Sequence[str]) -> list[int]:
     constant = _is_constant([run.y for run in data.runs])
     for j in np.flatnonzero(constant).tolist():
         which = "The output" if data.n_y == 1 else f"Output {names[j]!r}"
-        warn(f"{which} is constant, so its response is given as zero. Check the sensor.")
+        warn(
+            f"{which} is constant, so its response is given as zero. Check the sensor.",
+            minor=len(names) > constant.sum(),
+        )
     live = np.flatnonzero(~constant).tolist()
     if len(live) > 1:
         y = np.vstack([run.y[run.measured] for run in data.runs])[:, live]
         gram = y.T @ y
         alike = gram**2 >= (1 - 1e-12) * np.outer(gram.diagonal(), gram.diagonal())
         for i, j in np.argwhere(np.triu(alike, 1)):
-            warn(f"Output {names[live[j]]!r} duplicates {names[live[i]]!r}. Omit one of them.")
+            warn(
+                f"Output {names[live[j]]!r} duplicates {names[live[i]]!r}. Omit one of them.",
+                minor=True,
+            )
     return list(live)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Scaled', 'OperatingPoint', 'operating_point']
 
-# %% ../../nbs/library/estimators/14_units.ipynb #7a934473
+# %% ../../nbs/library/estimators/14_units.ipynb #a3d05d80
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -16,8 +16,9 @@ from .arguments import Source
 from .input_checks import live_inputs, live_outputs
 from ..experiments import Data, Fit, standardise
 from ..responses import WholeResponse
+from ..spread import Spread
 
-# %% ../../nbs/library/estimators/14_units.ipynb #92d00f1c
+# %% ../../nbs/library/estimators/14_units.ipynb #e654242d
 @dataclass(frozen=True)
 class Scaled:
     """Standardised data of the live `inputs` and `outputs`, and the scales of all channels."""
@@ -38,6 +39,13 @@ class Scaled:
             runs = [run._replace(u=run.u[:, inputs], y=run.y[:, outputs]) for run in data.runs]
             data = replace(data, runs=runs)
         return cls(data, u_scale, y_scale, inputs, outputs, unknown)
+
+    def _spreads(self, fit: Fit, gains: Array) -> tuple[Spread | None, ...]:
+        placed = {
+            j: spread and spread.placed(np.diag(gains[j])[:, self.inputs])
+            for j, spread in zip(self.outputs, fit.spreads)
+        }
+        return tuple(map(placed.get, range(len(gains)))) if placed else ()
 
     def restore(self, fit: Fit) -> Fit:
         """The fit in the user's units, with zeros for the channels that were left out."""
@@ -61,7 +69,8 @@ class Scaled:
         whole = fit.whole and fit.whole.embedded(gains, self.outputs, self.inputs)
         if whole:
             whole.gain_std[:, self.unknown] = np.inf
-        return fit._replace(h=h, cov=cov, noise_var=noise_var, cost=cost, whole=whole)
+        fit = fit._replace(whole=whole, spreads=self._spreads(fit, gains))
+        return fit._replace(h=h, cov=cov, noise_var=noise_var, cost=cost)
 
 # %% ../../nbs/library/estimators/14_units.ipynb #54314275
 class OperatingPoint(NamedTuple):

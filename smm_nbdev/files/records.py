@@ -22,7 +22,7 @@ from .tables import Column, Table, read_table
 from .values import is_stamped, numbers, sample_slots, seconds
 from ..reports import AxesLike, Summary, get_axes, plot_text
 
-# %% ../../nbs/library/files/03_records.ipynb #8f23e1a0
+# %% ../../nbs/library/files/03_records.ipynb #483bd95a
 @dataclass(frozen=True, repr=False, eq=False)
 class Record(Summary):
     """A measured experiment. `u` and `y` are 1-D for one channel, else (samples, channels).
@@ -54,7 +54,7 @@ class Record(Summary):
         ]
 
     def plot(self, ax: AxesLike | None = None) -> Array:
-        """Draw the inputs above the outputs, and return the two axes.
+        """Draw the inputs above the outputs and any set-point, and return the two axes.
 
         >>> len(smm.Record(smm.prbs(9), smm.prbs(9)).plot())
         2
@@ -69,6 +69,10 @@ class Record(Summary):
             if len(names) > 1:
                 panel.legend(lines, [plot_text(name) for name in names])
             panel.set(xlabel="time" if self.dt else "sample", ylabel=plot_text(", ".join(names)))
+        if self.setpoint is not None:
+            lines = axes[1].plot(time, self.setpoint, "k--", lw=1, drawstyle="steps-post")
+            labels = [*map(plot_text, self.output_names or ("y",)), "set-point"]
+            axes[1].legend([*axes[1].lines[: len(labels) - 1], lines[0]], labels)
         return axes
 
 # %% ../../nbs/library/files/03_records.ipynb #98e49882

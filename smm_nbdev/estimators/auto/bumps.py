@@ -15,7 +15,7 @@ from ...errors import warn
 from .problem import STILL
 from ...experiments import Data, Run
 
-# %% ../../../nbs/library/estimators/auto/14_bumps.ipynb #7c919934
+# %% ../../../nbs/library/estimators/auto/14_bumps.ipynb #679e2f37
 CLEAR = 10.0  # a change of this many times the noise is a response
 
 
@@ -60,6 +60,7 @@ def with_rest(data: Data) -> Data:
         warn(
             "The input is constant, so it was taken to have stepped from 0 at the first sample. "
             "If it stepped from another level, put a row before the first with that level and the "
-            "first output."
+            "first output.",
+            minor=True,
         )
     return replace(data, runs=runs)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['unseen_roots', 'Mixture']
 
-# %% ../../../nbs/library/estimators/auto/12_mixture.ipynb #c30be0c7
+# %% ../../../nbs/library/estimators/auto/12_mixture.ipynb #856527d2
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,6 +18,7 @@ from .candidates import Candidate
 from .problem import Problem
 from ...gram import correlate
 from ...responses import Transfer
+from ...spread import Member, Spread
 
 # %% ../../../nbs/library/estimators/auto/12_mixture.ipynb #c03ed04d
 def _spectrum(signals: list[Array], lags: int) -> Array:
@@ -41,7 +42,7 @@ def unseen_roots(problem: Problem, best: Candidate, m: int) -> list[Array]:
         roots.append(tuning.DOUBT**0.5 * fade[:, None] * np.linalg.cholesky(linalg.toeplitz(row)))
     return roots
 
-# %% ../../../nbs/library/estimators/auto/12_mixture.ipynb #11ea44be
+# %% ../../../nbs/library/estimators/auto/12_mixture.ipynb #2d317b19
 @dataclass(frozen=True, eq=False)
 class Mixture:
     """One output's candidates. `weights` make the answer, and the rest its error bars."""
@@ -99,6 +100,13 @@ class Mixture:
             distance = (candidate.plant.response(n) - mean)[:, :, None]
             parts += [p**0.5 * candidate.response_root(n), p**0.5 * distance]
         return np.concatenate(parts, axis=2)
+
+    def spread(self) -> Spread:
+        """What an Estimate keeps of that covariance, for all lags at once."""
+        believed = tuple(Member(p, c.plant, c.root) for p, c in self._believed)
+        order_free = Member(tuning.DOUBT, self.order_free.plant, self.order_free.root)
+        placing, drifts = np.eye(len(self.unseen)), self.best.drifts
+        return Spread(self.terms, believed, order_free, tuple(self.unseen), placing, drifts)
 
     def gain(self) -> tuple[Array, Array]:
         """The gain from each input, and its standard error."""

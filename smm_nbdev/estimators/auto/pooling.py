@@ -26,13 +26,15 @@ from ..residuals import foretells, whiteness
 from ...experiments import Data, Fit
 from ...responses import WholeResponse
 
-# %% ../../../nbs/library/estimators/auto/16_pooling.ipynb #160c1205
+# %% ../../../nbs/library/estimators/auto/16_pooling.ipynb #8ecb5bcb
 CHANCE = 1e-6  # white residuals fail the test this seldom
 MINOR = 2.0  # the most by which the innovations' variance may grow without a minor h[0]
 
 
 def _is_white(e: Array) -> bool:
-    return whiteness(e[: tuning.LONG_RECORD])[1] > CHANCE
+    """Judged on the roughest stretch, since a step may come late in a long record."""
+    stretches = np.array_split(e, len(e) // tuning.LONG_RECORD + 1)
+    return whiteness(max(stretches, key=lambda x: x @ x / len(x)))[1] > CHANCE
 
 
 def _reacts(problem: Problem, best: Candidate) -> bool:
@@ -92,7 +94,7 @@ def settling_lags(mixture: Mixture, horizon: int) -> int:
     active = ((size > SETTLED * size.max()) | (to_come > SETTLED * largest_step)).any(axis=0)
     return max(int(np.flatnonzero(active).max(initial=0)) + 1, FEWEST_LAGS)
 
-# %% ../../../nbs/library/estimators/auto/16_pooling.ipynb #5faafb83
+# %% ../../../nbs/library/estimators/auto/16_pooling.ipynb #5b891838
 def fit_auto(
     data: Data,
     n: int | None = None,
@@ -129,4 +131,6 @@ def fit_auto(
     gain, gain_std = np.transpose([mixture.gain() for mixture in mixtures], (1, 0, 2))
     np.multiply(gain_std, factors[:, None], out=gain_std, where=np.isfinite(gain_std))
     whole = WholeResponse(tuple(mixture.terms for mixture in mixtures), gain, gain_std, memory)
-    return fit._replace(whole=whole, remarks=verdict.remarks(mixtures, any(reacts)))
+    spreads = tuple(m.spread().placed(k * np.eye(data.n_u)) for k, m in zip(factors, mixtures))
+    remarks = verdict.remarks(mixtures, any(reacts))
+    return fit._replace(whole=whole, remarks=remarks, spreads=spreads)

@@ -23,7 +23,7 @@ from ..input_checks import RICHER
 from ...experiments import Data, stretches
 from ...gram import autocorrelation
 
-# %% ../../../nbs/library/estimators/auto/15_verdict.ipynb #63df9f32
+# %% ../../../nbs/library/estimators/auto/15_verdict.ipynb #6d777e4c
 MOST_NAMED = 12  # stretches of rows in the warning; `suspect` has them all
 
 
@@ -48,7 +48,8 @@ def report_suspects(found: Sequence[Suspects], names: Sequence[str]) -> None:
         warn(
             "Some samples look like spikes, sentinel values or frozen readings, and were left out: "
             f"rows {'; '.join(places)} (counted from 0). Check the log there. If they are faults, "
-            f"blank them and pass {option('skip_gaps', True)}."
+            f"blank them and pass {option('skip_gaps', True)}.",
+            minor=True,
         )
 
 # %% ../../../nbs/library/estimators/auto/15_verdict.ipynb #f6cf316f

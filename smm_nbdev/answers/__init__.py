@@ -1,0 +1,1 @@
+"""What follows from an estimate: process models, frequency responses, checks and reports."""

@@ -1,0 +1,175 @@
+"""Process models against planted continuous plants, which SciPy simulates."""
+
+import dataclasses
+
+import control
+import numpy as np
+import pytest
+from rigs import changed, heard, lag, noise, step, under_control
+from scipy import signal
+
+import smm_nbdev as smm
+
+STEP, PRBS = step(240, 20, 30, 50), smm.prbs(900, hold=7)
+PLANTS = {  # form, denominator, time constants, damping
+    "lag": ("first order", [60, 1], [60], None),
+    "two lags": ("second order", [1200, 80, 1], [60, 20], 80 / 2 / 1200**0.5),
+    "ringing": ("second order", [400, 12, 1], [20, 20], 0.3),
+    "tank": ("integrating", [1, 0], [], None),
+    "servo": ("integrating with a lag", [60, 1, 0], [60], None),
+}
+
+
+def sampled(u, below, gain=-1.5, dead_time=12.6):
+    """The plant's output every 2 s, from a simulation on a grid of 0.2 s."""
+    fine = np.r_[np.zeros(round(dead_time / 0.2)), np.repeat(u, 10)][: 10 * len(u)]
+    return signal.lsim(([gain], below), fine, 0.2 * np.arange(len(fine)), interp=False)[1][::10]
+
+
+def numbers(x):
+    return np.array([x.gain, *x.time_constants, x.dead_time, *([x.damping] if x.damping else [])])
+
+
+def agrees(model, truth, within=0.05):
+    """The errors admit the truth, and the first two are no wider than `within` of it."""
+    errors = numbers(model.std)
+    is_near = np.all(np.abs(numbers(model) - truth) < 3.5 * errors)
+    return is_near and np.all(errors[:2] < within * np.abs(truth[:2]))
+
+
+@pytest.mark.parametrize("test", ["step", "mid-run"])
+@pytest.mark.parametrize("name", PLANTS)
+def test_each_form_is_found_with_its_numbers_and_exported(name, test):
+    form, below, lags, damping = PLANTS[name]
+    u, first = (STEP - 30, 0) if test == "step" else (PRBS, 400)
+    clean = sampled(u, below)
+    y = 80 + clean + noise(len(u), 0.01 * np.ptp(clean[first:]))
+    model = smm.estimate(u[first:] + 30, y[first:], dt=2.0).process_model()
+    assert model.form == form and not model.problem and model.fit > 90
+    assert agrees(model, [-1.5, *lags, 12.6, *([damping] if damping else [])], within=0.15)
+
+    planted = {"gain": -1.5, "time_constants": tuple(lags), "damping": damping, "dead_time": 12.6}
+    exact = dataclasses.replace(model, **planted)
+    system, smooth = exact.to_control(), exact.to_control(pade=6)
+    assert system.dt == 2 and "exact" in system.name and "Pade" in smooth.name
+    np.testing.assert_allclose(control.forced_response(system, U=u).outputs, clean, atol=1e-6)
+    assert smooth(0.05j) == pytest.approx(-1.5 * np.exp(-0.63j) / np.polyval(below, 0.05j))
+    assert exact.to_control(pade=0)(0.05j) == pytest.approx(-1.5 / np.polyval(below, 0.05j))
+
+
+def test_one_step_gives_the_promised_accuracy_and_coverage():
+    rng, errors, covered = np.random.default_rng(0), [], []
+    for seed in range(20):
+        truth = np.array([-1.5, rng.uniform(20, 100), 0.2 * rng.integers(150)])
+        y = sampled(STEP - 30, [truth[1], 1], dead_time=truth[2]) + noise(240, 0.3, seed)
+        model = smm.estimate(STEP, y, dt=2.0).process_model()
+        errors.append(np.abs(numbers(model) - truth) / [1.5, truth[1], 2])
+        covered.append(np.abs(numbers(model) - truth) < 1.96 * numbers(model.std))
+    assert np.all(np.median(errors, axis=0) < [0.01, 0.03, 0.5]) and np.mean(covered) >= 0.9
+
+
+U, CLEAN = PRBS[:600], lag(PRBS[:600], tau=10, dead=3)
+Y, TRUTH = CLEAN + noise(600, 0.05), [2, 10, 3]
+OTHER = smm.prbs(600, hold=4, rng=5)
+SLOW = signal.lfilter([0.05], [1, -0.9], noise(600, 1, 7))
+LOGS = {
+    "drift": (U, Y + np.arange(600) / 200),
+    "wander": (U, Y + noise(600, 0.03, 1).cumsum()),
+    "sentinels": (U, changed(Y, [50, 300], -9999)),
+    "two experiments": ([U[:250], U[300:] + 5], [Y[:250], Y[300:] - 40]),
+    "a second input": (np.c_[U, OTHER], Y + smm.paper_plant().respond(OTHER)),
+    "tiny units": (1e-9 * U, 1e-9 * Y),
+}
+
+
+@pytest.mark.parametrize("name", LOGS)
+def test_troubles_do_not_move_the_numbers(name):
+    assert agrees(heard(*LOGS[name])[0].process_model(), TRUTH)
+
+
+def test_under_feedback_it_is_the_plant():
+    u, y = under_control(smm.prbs(600, hold=30), 2 * SLOW)
+    assert agrees(smm.estimate(u, y).process_model(), [2, 5, 2], within=0.1)
+
+
+def test_slow_residuals_widen_the_errors():
+    quiet, wandering = (
+        smm.estimate(STEP, lag(STEP - 30, 1, 20) + x / x.std() / 5).process_model()
+        for x in (noise(240, 1), SLOW[:240])
+    )
+    assert wandering.std.gain > 2.5 * quiet.std.gain
+
+
+@pytest.mark.parametrize("method", ["smm", "ls", "kernel"])
+def test_a_truncated_estimate_still_gives_the_whole_gain(method):
+    u = smm.prbs(600)
+    found = heard(u, lag(u, tau=10, dead=3) + noise(600, 0.02), 15, method=method)[0]
+    assert found.gain < 1.6 and agrees(found.process_model(), TRUTH)
+
+
+def test_a_long_log_with_a_late_step():
+    u = step(60_000, 52_000)
+    found = smm.estimate(u, lag(u, 1, 800, 100) + noise(len(u), 0.7), progress=False)
+    assert found.gain == pytest.approx(1, abs=0.01) and agrees(found.process_model(), [1, 800, 100])
+
+
+def test_an_output_that_moves_in_the_same_row():
+    model = smm.estimate(U, lag(U, tau=10, dead=-1) + noise(600, 0.05)).process_model()
+    assert agrees(model, [2, 10, -1]) and "same row" in repr(model)
+    assert "left out" in model.to_control(pade=2).name
+
+
+def test_a_second_lag_that_is_not_there_has_modest_errors():
+    y = lag(STEP - 30, 1, 30, 8) + noise(240, 0.2)
+    model = smm.estimate(STEP, y).process_model(form="second order")
+    values, errors = numbers(model)[:4], numbers(model.std)[:4]
+    assert np.all(np.abs(values - [1, 30, 0, 8]) < 3 * errors) and np.all(errors < [0.01, 1, 3, 3])
+
+
+def test_a_lag_within_one_sample_leaves_the_dead_time_open():
+    model = smm.estimate(U, sampled(U, [0.05, 1], 1, 13) + noise(600, 0.01), dt=2).process_model()
+    assert abs(model.dead_time - 13) <= 1.96 * model.std.dead_time < 4
+
+
+@pytest.mark.parametrize(
+    ("y", "form", "reason"),
+    [
+        (sampled(U, [100, 4, 1]), "first order", "misses"),
+        (CLEAN, "integrating", "misses"),
+        (lag(U, 1, 2) - lag(U, 1, 20), None, "misses"),
+        (lag(U, 1, 2) + lag(U, 1, 2, 25), None, "misses"),
+        (0 * U, None, "no clear response"),
+    ],
+)
+def test_a_form_that_does_not_fit_warns(y, form, reason):
+    found = heard(U, y + noise(600, 0.02))[0]
+    with pytest.warns(smm.DataWarning, match=reason):
+        model = found.process_model(form=form)
+    assert reason in repr(model) and model.form == (form or model.form)
+    assert form or "time constant" not in repr(found)
+
+
+def test_channels_by_name_or_position_and_clear_refusals():
+    y = np.c_[lag(OTHER, 1, 3) + noise(600, 0.02, 3), Y]
+    record = smm.Record(np.c_[OTHER, U, 0 * U], y, None, ("a", "b", "c"), ("x", "y"))
+    found = heard(record)[0]
+    model = found.process_model("y", input=1, form="first order")
+    assert model.channels == "b -> y" and agrees(model, TRUTH)
+    for arguments, message in [
+        ({"output": 2}, "no output 2.*0: 'x', 1: 'y'"),
+        ({"input": "z"}, "no input 'z'"),
+        ({"input": True}, "no input True"),
+        ({"input": "c"}, "shows nothing of c -> x"),
+        ({"form": "third order"}, "first order"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            found.process_model(**arguments)
+    with pytest.raises(ValueError, match="does not hold them"):
+        smm.Estimate(np.ones(3), np.eye(3), "ls").process_model()
+
+
+def test_the_estimate_keeps_its_own_copy_of_the_log():
+    u, y = U.copy(), Y.copy()
+    found = smm.estimate(u, y)
+    u[:], y[:] = 0, 0
+    assert agrees(found.process_model(), TRUTH)

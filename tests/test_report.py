@@ -1,0 +1,83 @@
+"""The first lines of a summary, and the page for a colleague."""
+
+import re
+
+import numpy as np
+import pytest
+from rigs import changed, heard, lag, noise, step, under_control
+
+import smm_nbdev as smm
+from smm_nbdev.answers import page
+
+U = smm.prbs(500, hold=4)
+Y = lag(U, 2, 10, 8) + noise(500, 0.02)
+
+
+def lines(found):
+    return dict(re.split(r"  +", line.strip(), maxsplit=1) for line in repr(found).split("\n")[1:])
+
+
+@pytest.mark.parametrize("method", ["auto", "ls"])
+def test_the_summary_leads_with_the_answers(method):
+    facts = lines(smm.estimate(U, Y, 90, method=method, dt=2.0))
+    truths = {
+        "gain": 2,
+        "dead time": 16,
+        "time constant": 20,
+        "settling time": 16 + 20 * np.log(50),
+    }
+    assert list(facts)[:5] == [*truths, "trust"] and facts["trust"].startswith("yes")
+    for label, truth in truths.items():
+        assert float(facts[label].split()[0]) == pytest.approx(truth, rel=0.05)
+    assert "±" in facts["gain"]
+
+
+STEP = step(200, 20)
+DOUBTFUL = {
+    "with care: some samples": ((U, changed(Y, 99, -9999)), {}),
+    "with care: the response outlasts": ((STEP, lag(STEP, 1, 150) + noise(200, 0.1)), {}),
+    "with care: the response has not died out": ((U[:150], Y[:150], 25), {"method": "kernel"}),
+    "with care: the gain is uncertain": ((U, Y + noise(500, 0.15, 1).cumsum()), {}),
+    "no: no response": ((U, noise(500, 1)), {}),
+    "no: the input follows": (under_control(np.zeros(500), noise(500, 0.1).cumsum()), {}),
+}
+
+
+@pytest.mark.parametrize("verdict", DOUBTFUL)
+def test_the_summary_says_why_not_to_trust_it(verdict):
+    data, options = DOUBTFUL[verdict]
+    assert lines(heard(*data, **options)[0])["trust"].startswith(verdict)
+
+
+def test_a_drift_that_was_allowed_for_is_no_reason_for_doubt():
+    assert lines(smm.estimate(U, Y + np.arange(500) / 50))["trust"].startswith("yes")
+
+
+def test_a_report_holds_the_warnings_and_the_numbers(tmp_path):
+    found, (warning,) = heard([U, U[:200]], [changed(Y, 99, -9999), Y[:200] + 5], dt=2.0)
+    found.to_html(path := tmp_path / "report.html")
+    text = path.read_text(encoding="utf-8").replace("&nbsp;", " ").replace("&#x27;", "'")
+    assert warning in text and "With care" in text and "Are the residuals white?" in text
+    assert all(lines(found)[label] in text for label in ("gain", "dead time", "settling time"))
+    assert text.count("<img") == 3 and not re.search(r"https?:|<script|href=", text)
+
+
+def test_a_failed_report_leaves_the_old_file(tmp_path, monkeypatch):
+    (path := tmp_path / "report.html").write_text("precious")
+    found = smm.estimate(U, Y)
+    monkeypatch.setattr(page, "_responses", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        found.to_html(path)
+    with pytest.raises(ValueError, match="does not hold them"):
+        smm.Estimate(np.ones(3), np.eye(3), "ls").to_html(path)
+    with pytest.raises(FileNotFoundError, match="does not exist"):
+        found.to_html(tmp_path / "no" / "report.html")
+    assert path.read_text() == "precious" and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_record_is_drawn_with_its_gaps_and_set_point():
+    record = smm.Record(U, changed(Y, 7, np.nan), 0.5, ("valve",), ("flow",), setpoint=2 * U)
+    top, bottom = record.plot()
+    for line, values in zip([*top.lines, *bottom.lines], [U, record.y, 2 * U], strict=True):
+        np.testing.assert_array_equal(line.get_data(), [0.5 * np.arange(500), values])
+    assert [text.get_text() for text in bottom.get_legend().get_texts()] == ["flow", "set-point"]
