@@ -29,7 +29,7 @@ from .files.values import numbers
 from .reports import replacing
 from .studies.workflow import demo
 
-# %% ../nbs/library/10_cli.ipynb #db067ca6
+# %% ../nbs/library/10_cli.ipynb #f1b5fc02
 def _check_targets(
     targets: Sequence[Path | None], sources: Sequence[Path | None], force: bool
 ) -> None:
@@ -117,7 +117,7 @@ def _estimate(a: argparse.Namespace) -> str:
     if a.csv:
         result.to_csv(a.csv)
     if a.report:
-        result.to_html(a.report, progress=sys.stderr.isatty())
+        result.to_html(a.report, form=a.form, progress=sys.stderr.isatty())
     return "\n".join([*summaries, *(f"Wrote {x}" for x in (a.csv, a.plot, a.report) if x)])
 
 # %% ../nbs/library/10_cli.ipynb #8f1da4bf

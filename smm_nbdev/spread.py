@@ -33,14 +33,14 @@ class Member(NamedTuple):
         ]
         return np.asarray(np.transpose(variances / np.abs(on_circle(a, angles)) ** 2))
 
-# %% ../nbs/library/15_spread.ipynb #ed3d1f33
+# %% ../nbs/library/15_spread.ipynb #bf277bb6
 @dataclass(frozen=True, eq=False)
 class Spread:
     """The uncertainty of one output's response, kept at the unit scale at which it was fitted."""
 
     terms: tuple[Transfer, ...]  # their sum is the answer
     believed: tuple[Member, ...]
-    order_free: Member
+    order_free: Member  # counts by its variance alone
     unseen: tuple[Array, ...]  # for each input, a root of a covariance of the first lags
     placing: Array  # takes deviations from the fitted inputs to the user's, and to their units
     drifts: bool = False  # whether the output was found to have a slope of its own

@@ -90,5 +90,5 @@ def test_a_report_a_bode_plot_and_a_named_form(run, tmp_path):
     assert code == 0 and "Wrote r.html" in out and "ProcessModel" in out
     assert "'integrating' does not describe Q1 -> T1" in err and "leave out --form" in err
     assert "Response of T1 to Q1" in (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert "phase in degrees" in (tmp_path / "bode.svg").read_text(encoding="utf-8")
+    assert "phase, 95 % band" in (tmp_path / "bode.svg").read_text(encoding="utf-8")
     assert "--force" in run(line)[2]

@@ -60,6 +60,13 @@ def test_a_tank_with_two_valves_needs_one_integrator():
     assert not said and np.sort(system.poles().real) == pytest.approx([np.exp(-0.2), 1], abs=0.01)
 
 
+def test_an_integrator_beside_a_lag_leaves_the_other_input_at_its_level():
+    y = np.c_[lag(U), lag(V, 0.025, 1).cumsum()] + noise((600, 2), 0.05)
+    found = smm.estimate(np.c_[U, V] + 50, y + 20)
+    assert found.u_offset == pytest.approx([50, 50], abs=0.1)
+    assert smm.fit_percent(y + 20, found.predict(np.c_[U, V] + 50)) > 85
+
+
 EXPORTS = {
     "scipy": lambda found, path: found.to_scipy(),
     "control": lambda found, path: found.to_control(),

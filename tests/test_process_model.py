@@ -9,6 +9,7 @@ from rigs import changed, heard, lag, noise, step, under_control
 from scipy import signal
 
 import smm_nbdev as smm
+from smm_nbdev.errors import collecting
 
 STEP, PRBS = step(240, 20, 30, 50), smm.prbs(900, hold=7)
 PLANTS = {  # form, denominator, time constants, damping
@@ -113,10 +114,26 @@ def test_a_long_log_with_a_late_step():
     assert found.gain == pytest.approx(1, abs=0.01) and agrees(found.process_model(), [1, 800, 100])
 
 
+@pytest.mark.parametrize("method", ["auto", "ls"])
+def test_a_long_quiet_experiment_does_not_crowd_out_the_test(method):
+    u, y = [np.zeros(20_000), smm.prbs(600)], [noise(20_000, 0.05, 1), noise(600, 0.05)]
+    y[1] += lag(u[1], tau=10, dead=3)
+    found = smm.estimate(u, y, 80, method=method, offset=True, progress=False)
+    assert agrees(found.process_model(), TRUTH)
+
+
 def test_an_output_that_moves_in_the_same_row():
     model = smm.estimate(U, lag(U, tau=10, dead=-1) + noise(600, 0.05)).process_model()
     assert agrees(model, [2, 10, -1]) and "same row" in repr(model)
     assert "left out" in model.to_control(pade=2).name
+
+
+@pytest.mark.parametrize("quantum", [1.5, 4, 4.5])
+def test_a_coarse_sensor_is_in_the_errors(quantum):
+    y = quantum * np.round(lag(STEP - 30, 1, 15, 4) / quantum)
+    with collecting():
+        model = smm.estimate(STEP, y).process_model()
+    assert model.form == "first order" and agrees(model, [1, 15, 4], within=0.25)
 
 
 def test_a_second_lag_that_is_not_there_has_modest_errors():
@@ -129,6 +146,8 @@ def test_a_second_lag_that_is_not_there_has_modest_errors():
 def test_a_lag_within_one_sample_leaves_the_dead_time_open():
     model = smm.estimate(U, sampled(U, [0.05, 1], 1, 13) + noise(600, 0.01), dt=2).process_model()
     assert abs(model.dead_time - 13) <= 1.96 * model.std.dead_time < 4
+    jump = smm.estimate(STEP, np.r_[STEP[:7], STEP[:-7]] + noise(240, 0.3)).process_model()
+    assert jump.form == "first order" and 6 <= jump.dead_time < 7
 
 
 @pytest.mark.parametrize(
@@ -138,6 +157,7 @@ def test_a_lag_within_one_sample_leaves_the_dead_time_open():
         (CLEAN, "integrating", "misses"),
         (lag(U, 1, 2) - lag(U, 1, 20), None, "misses"),
         (lag(U, 1, 2) + lag(U, 1, 2, 25), None, "misses"),
+        (np.roll(lag(U, 2, 40, 0), -3), None, "moves before the input"),
         (0 * U, None, "no clear response"),
     ],
 )

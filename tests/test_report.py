@@ -2,6 +2,7 @@
 
 import re
 
+import control
 import numpy as np
 import pytest
 from rigs import changed, heard, lag, noise, step, under_control
@@ -32,12 +33,21 @@ def test_the_summary_leads_with_the_answers(method):
     assert "±" in facts["gain"]
 
 
+def test_the_settling_time_of_a_ringing_plant_is_python_controls():
+    system = control.tf([0.02, 0], [1, -1.95, 0.97], 1)
+    h = control.impulse_response(system, np.arange(900)).outputs
+    expected = control.step_info(system, np.arange(900))["SettlingTime"]
+    settling = lines(smm.Estimate(h, np.zeros((900, 900)), "ls"))["settling time"]
+    assert settling == f"{expected:.0f} samples"
+
+
 STEP = step(200, 20)
 DOUBTFUL = {
     "with care: some samples": ((U, changed(Y, 99, -9999)), {}),
     "with care: the response outlasts": ((STEP, lag(STEP, 1, 150) + noise(200, 0.1)), {}),
     "with care: the response has not died out": ((U[:150], Y[:150], 25), {"method": "kernel"}),
     "with care: the gain is uncertain": ((U, Y + noise(500, 0.15, 1).cumsum()), {}),
+    "with care: the output takes only": ((STEP, np.round(lag(STEP, 0.04, 15))), {}),
     "no: no response": ((U, noise(500, 1)), {}),
     "no: the input follows": (under_control(np.zeros(500), noise(500, 0.1).cumsum()), {}),
 }
@@ -46,7 +56,14 @@ DOUBTFUL = {
 @pytest.mark.parametrize("verdict", DOUBTFUL)
 def test_the_summary_says_why_not_to_trust_it(verdict):
     data, options = DOUBTFUL[verdict]
-    assert lines(heard(*data, **options)[0])["trust"].startswith(verdict)
+    level, reason = verdict.split(": ")
+    said = lines(heard(*data, **options)[0])["trust"]
+    assert said.startswith(level) and reason in said
+
+
+def test_an_integrator_shows_its_slope_per_unit_of_time():
+    gain = lines(smm.estimate(U, lag(U, 0.1, 3).cumsum() + noise(500, 0.02), dt=2.0))["gain"]
+    assert float(re.search(r"slope of (\S+) ±", gain)[1]) == pytest.approx(0.05, rel=0.01)
 
 
 def test_a_drift_that_was_allowed_for_is_no_reason_for_doubt():

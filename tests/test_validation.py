@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from rigs import changed, lag, noise, pulse
+from rigs import changed, lag, noise, pulse, step
 from scipy.signal import lfilter
 
 import smm_nbdev as smm
@@ -40,6 +40,14 @@ def test_a_record_from_rest_is_scored_as_released():
         report = exact().validate(u, y, skip=skip)
         np.testing.assert_array_equal(report.predicted, exact().predict(u)[first:])
         np.testing.assert_array_equal(report.measured, y[first:])
+
+
+def test_a_step_that_the_default_would_skip_draws_a_warning():
+    u = step(200, 10)
+    y = lag(u, 2, 60) + noise(200, 1)
+    with pytest.warns(smm.DataWarning, match="moves only in the first 100 samples.*skip=0"):
+        exact().validate(u, y)
+    assert exact().validate(u, y, skip=0).fit > 95
 
 
 def test_the_start_does_not_excuse_a_wrong_model():

@@ -15,7 +15,7 @@ from scipy.linalg import lapack
 from ..checks import Array
 from ..estimators.auto.rational import triangle
 
-# %% ../../nbs/library/answers/07_colour.ipynb #c75019a2
+# %% ../../nbs/library/answers/07_colour.ipynb #aeac61f1
 def _solve(bands: Array, x: Array, transposed: bool = False) -> Array:
     """Solve with a lower bidiagonal matrix, given as its two diagonals."""
     solution: Array = lapack.dtbtrs(bands, x, uplo="L", trans="T" if transposed else "N")[0]
@@ -37,25 +37,25 @@ class Colour:
         self.is_white = ratio == 0
         self.D = np.array([np.ones(len(kept)), below])
         diagonal = 1 + kept**2 + ratio * (1 - kept**2)
-        self.L = linalg.cholesky_banded([diagonal, below], lower=True, check_finite=False)
+        self.C = linalg.cholesky_banded([diagonal, below], lower=True, check_finite=False)
 
     def whitened(self, X: Array) -> Array:
-        """WX with W = L⁻¹D, which turns columns of this noise into white noise."""
+        """WX with W = C⁻¹D, which turns columns of this noise into white noise."""
         if self.is_white:
             return X
         differences = X.copy()
         differences[1:] += self.D[1, :-1, None] * X[:-1]
-        return _solve(self.L, differences)
+        return _solve(self.C, differences)
 
     def before_whitening(self, G: Array) -> Array:
         """WᵀG: the weights on the raw rows that equal the weights G on the whitened ones."""
-        return _transposed_times(self.D, _solve(self.L, G, transposed=True))
+        return _transposed_times(self.D, _solve(self.C, G, transposed=True))
 
     def root(self, G: Array) -> Array:
         """A matrix R such that RᵀR is the covariance of Gᵀv, over σ²."""
-        return _transposed_times(self.L, _solve(self.D, G, transposed=True))
+        return _transposed_times(self.C, _solve(self.D, G, transposed=True))
 
-# %% ../../nbs/library/answers/07_colour.ipynb #5f7c574b
+# %% ../../nbs/library/answers/07_colour.ipynb #26717118
 PRICE = 4.0  # Akaike's, for two parameters
 LONGEST_MEMORY = 10  # record lengths. Anything slower looks the same
 NEWS = np.log([1e-6, 1e3])  # the least and most that the disturbance adds in a sample, over σ²
@@ -74,7 +74,7 @@ def restricted_fit(colour: Colour, X: Array, e: Array) -> tuple[float, float]:
     diagonal = np.abs(triangle(colour.whitened(np.column_stack([X, e]))).diagonal())
     spare = max(len(e) - X.shape[1], 1)
     variance = max(diagonal[-1] ** 2 / spare, 1e-300)
-    volume = np.log(colour.L[0]).sum() + np.log(diagonal[:-1] + 1e-300).sum()
+    volume = np.log(colour.C[0]).sum() + np.log(diagonal[:-1] + 1e-300).sum()
     return float(spare * np.log(variance) + 2 * volume), float(variance)
 
 

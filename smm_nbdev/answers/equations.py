@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['ENOUGH_ROWS', 'MOST_RUNS', 'SPARE_ROWS', 'TIME_SCALES', 'PAST_DIRECTIONS', 'SHORTEST', 'LONGEST', 'DAMPINGS',
-           'TOLERANCE', 'TETHER', 'MOST_STEPS', 'NUDGE', 'REACH', 'FURTHEST', 'PRIOR_WIDTH', 'PRIOR_GAIN', 'excerpt',
-           'Pairing', 'Extras', 'Solution', 'Equations', 'regressors', 'covariance_root']
+           'TOLERANCE', 'TETHER', 'NOTHING', 'EXACT', 'MOST_STEPS', 'NUDGE', 'REACH', 'FURTHEST', 'PRIOR_WIDTH',
+           'PRIOR_GAIN', 'excerpt', 'Pairing', 'Extras', 'Solution', 'Equations', 'regressors', 'covariance_root']
 
 # %% ../../nbs/library/answers/08_equations.ipynb #33cbff09
 from dataclasses import dataclass, replace
@@ -27,7 +27,7 @@ from ..estimators.auto.rational import triangle
 from ..experiments import Data, Run, standardise
 from ..responses import WholeResponse, divided
 
-# %% ../../nbs/library/answers/08_equations.ipynb #0f0c6d1d
+# %% ../../nbs/library/answers/08_equations.ipynb #563508ea
 ENOUGH_ROWS = 20_000  # or ten times the response's length, up to ten times this
 MOST_RUNS = 30  # each brings columns of its own
 SPARE_ROWS = 8  # beyond the columns that do not depend on the form: its own, and some to judge by
@@ -36,7 +36,7 @@ SPARE_ROWS = 8  # beyond the columns that do not depend on the form: its own, an
 def excerpt(data: Data, i: int, memory: int) -> Data:
     """The runs, or stretches of them, that say most about input i."""
     left, runs = int(np.clip(10 * memory, ENOUGH_ROWS, 10 * ENOUGH_ROWS)), []
-    for run in sorted(data.runs, key=lambda run: -len(run.u))[:MOST_RUNS]:
+    for run in sorted(data.runs, key=lambda run: -len(run.u) * run.u[:, i].var())[:MOST_RUNS]:
         rows = min(left, len(run.u))
         if rows > 0:
             firsts = np.linspace(0, len(run.u) - rows, 4 * len(run.u) // rows).astype(int).tolist()
@@ -47,7 +47,7 @@ def excerpt(data: Data, i: int, memory: int) -> Data:
     runs = [run for run in runs if run.measured.any()]
     return replace(data, runs=sorted(runs, key=lambda run: (run.experiment, run.start)))
 
-# %% ../../nbs/library/answers/08_equations.ipynb #e6259a50
+# %% ../../nbs/library/answers/08_equations.ipynb #59de9b11
 TIME_SCALES = 0.3, 0.1, 0.03  # of the response's length
 PAST_DIRECTIONS = 2  # for each other input
 
@@ -93,6 +93,11 @@ class Pairing:
         with collecting():  # the estimate has already warned of a missing first row
             data = with_rest(findings.need_log("A process model").data())
         data = excerpt(data, i, findings.model.memory)
+        if data.offset and not any(np.ptp(run.u[:, i]) for run in data.runs):
+            raise ExcitationError(
+                f"Input {findings.input_names[i]!r} never moves within an unbroken stretch of the "
+                "log, so a process model cannot be timed. Mend the rows in which it moves."
+            )
         scaled, u_scale, y_scale = standardise(data)
         problem = Problem.of(scaled, j)
         skip = min(onset, problem.longest // 4) * any(map(problem.may_move, problem.runs))
@@ -126,7 +131,7 @@ class Pairing:
             rival=rival,
         )
 
-# %% ../../nbs/library/answers/08_equations.ipynb #6e0e7a10
+# %% ../../nbs/library/answers/08_equations.ipynb #ee43062f
 class Extras(NamedTuple):
     """Terms that a fit may have beyond those that it must."""
 
@@ -148,6 +153,8 @@ SHORTEST, LONGEST = 0.02, 30  # time constants: in samples, and in record length
 DAMPINGS = 1e-4, 100  # beyond the upper one the second lag is a ten-thousandth of the first
 TOLERANCE = 1e-6  # relative, on the sum of squares: far below a standard error
 TETHER = 1e-7  # to the start: too weak to matter, but it gives a flat direction a slope
+NOTHING = 1e-12  # a smaller column is rounding, as when the dead time outlasts the log
+EXACT = 1e-10  # a smaller mean square error is the optimiser's, so it earns no better score
 MOST_STEPS = 60  # ten are usual, and this ends the crawl along a flat valley
 
 
@@ -162,6 +169,12 @@ class Equations:
         self.fixed = np.hstack([pairing.fixed, pairing.ramps]) if extras.drift else pairing.fixed
         self.basis = span(weight.whitened(self.fixed))
         self.y = self.cleaned(problem.y[:, None])[:, 0]
+
+    @property
+    def floor(self) -> float:
+        """The sum of squares below which a fit only follows rounding."""
+        rounding = self.problem.least_noise if self.weight.is_white else 0
+        return self.problem.rows * max(rounding, EXACT)
 
     def cleaned(self, X: Array) -> Array:
         """Columns weighted, and freed of all that the fixed ones can explain."""
@@ -187,7 +200,8 @@ class Equations:
     def at(self, shape: Shape) -> Solution:
         """The best linear coefficients for a shape."""
         X = self.cleaned(self.columns(shape))
-        sizes = np.linalg.norm(X, axis=0) + 1e-100
+        sizes = np.linalg.norm(X, axis=0)
+        sizes[sizes < NOTHING] = np.inf
         linear = np.linalg.lstsq(X / sizes, self.y, rcond=1e-10)[0] / sizes
         size = len(shape.values) + len(linear) + self.basis.shape[1]
         return Solution(shape, float(linear[0]), self.y - X @ linear, size, self)
@@ -221,7 +235,7 @@ class Equations:
         at_bound = np.isclose(found.x, low, atol=TOLERANCE)
         return self.at(Shape(start.form, np.where(at_bound, low, found.x)))
 
-# %% ../../nbs/library/answers/08_equations.ipynb #1829ec6a
+# %% ../../nbs/library/answers/08_equations.ipynb #5665df36
 NUDGE = 1e-4  # for central differences
 REACH = 2.0  # standard errors, so that the 95 % interval is the one that comes out right
 FURTHEST = 2.0  # samples: enough to smooth over the kinks
@@ -261,8 +275,9 @@ def _root(solution: Solution, colour: Colour, sigma: float, reach: float) -> Arr
     Q, R = np.linalg.qr(np.vstack([J, np.diag(sigma / widths)]))
     G = np.linalg.solve(R, Q.T).T
     on_rows, on_prior = equations.weight.before_whitening(G[: len(J)]), G[len(J) :]
-    rounding = max(equations.problem.least_noise - sigma**2, 0) ** 0.5  # of a coarse sensor
-    return triangle(np.vstack([sigma * colour.root(on_rows), sigma * on_prior, rounding * on_rows]))
+    plateaus = np.flatnonzero(np.diff(equations.problem.y, prepend=np.inf))
+    rounding = equations.problem.least_noise**0.5 * np.add.reduceat(on_rows, plateaus)
+    return triangle(np.vstack([sigma * colour.root(on_rows), sigma * on_prior, rounding]))
 
 
 def covariance_root(solution: Solution) -> Array:

@@ -38,7 +38,7 @@ class Log:
         ]
         return cut_into_runs(clean, self.offset)
 
-# %% ../../nbs/library/answers/02_findings.ipynb #16ad4a91
+# %% ../../nbs/library/answers/02_findings.ipynb #c0165a41
 FADED = 0.02  # of the peak. An exponential that is cut there loses that share of its gain
 CLEAR = 4.0  # standard errors
 
@@ -46,6 +46,7 @@ CLEAR = 4.0  # standard errors
 def goes_on(h: Array, cov: Array) -> Mask:
     """For each pair of channels, whether coefficients (n, n_y, n_u) end before the response."""
     n, count = len(h), max(1, len(h) // 10)
+    # The covariance of each pair's last coefficients with each other.
     ends = np.einsum("kili->kli", cov.reshape(n, h[0].size, n, -1)[-count:, :, -count:])
     ends, tail = ends.reshape(count, count, *h[0].shape), h[-count:]
     rounding = 1e-20 * np.max(h**2, axis=(0, 2))[:, None]
@@ -55,7 +56,7 @@ def goes_on(h: Array, cov: Array) -> Mask:
     together = tail.mean(axis=0) ** 2 > np.maximum(faint, CLEAR**2 * ends.mean(axis=(0, 1)))
     return np.asarray((one_by_one | together) & (n > 1))
 
-# %% ../../nbs/library/answers/02_findings.ipynb #db447d10
+# %% ../../nbs/library/answers/02_findings.ipynb #cfa9fd0f
 RISEN = 0.1  # of the peak of h, at which a response has begun
 
 
@@ -103,9 +104,7 @@ class Findings:
         h = whole.response(max(whole.memory, n) + 1)
         tails = np.abs([h[n:], h[n:].cumsum(axis=0)]).max(axis=1)
         peaks = np.abs([h, h.cumsum(axis=0)]).max(axis=1)
-        return bool(
-            np.isinf(whole.gain).any() or (whole.memory > n and np.any(tails > FADED * peaks))
-        )
+        return bool(whole.memory > n and np.any(tails > FADED * peaks))
 
     def drifts(self, j: int) -> bool:
         """Whether output j was found to have a slope of its own. Only "auto" looks."""
@@ -115,6 +114,11 @@ class Findings:
     def pair_cov(self, j: int, i: int) -> Array:
         """The covariance of the coefficients from input i to output j."""
         return self.cov.reshape(self.h.shape * 2)[:, j, i, :, j, i]
+
+    def step(self, j: int, i: int) -> tuple[Array, Array]:
+        """The step response is the running sum of h, and its variance that of a growing block."""
+        variance = self.pair_cov(j, i).cumsum(axis=0).cumsum(axis=1).diagonal()
+        return self.h[:, j, i].cumsum(), np.sqrt(variance.clip(0))
 
     def is_instant(self, j: int, i: int) -> bool:
         """Whether the output clearly moves in the same sample as the input."""
@@ -128,7 +132,9 @@ class Findings:
         variance = variance[np.arange(len(size)).clip(max=len(variance) - 1)]  # the last goes on
         risen, gain = size > RISEN * size.max(), abs(model.gain[j, i])
         clear = risen & (size**2 > CLEAR**2 * variance)
-        if not (clear.any() or np.isinf(gain) or gain > CLEAR * model.gain_std[j, i]):
+        step, step_std = self.step(j, i)
+        has_gain = np.isinf(gain) or gain > CLEAR * model.gain_std[j, i]
+        if not (clear.any() or has_gain or np.any(np.abs(step) > CLEAR * step_std)):
             return None
         first = clear if clear.any() and not self.whole else risen  # "auto" has quiet first lags
         return max(int(first.argmax()) - 1, 0)
@@ -155,7 +161,9 @@ class Findings:
 
     def explained(self, data: Data, j: int, with_drift: bool = True) -> list[Array]:
         """The model's output j for each run, with the start, level and any drift that fit best."""
-        model, terms = self.model.output(j), data.offset * (1 + (with_drift and self.drifts(j)))
+        model, terms = self.model.output(j), int(data.offset)
+        if data.offset and with_drift and self.drifts(j):
+            terms = 2
         swings = [run.u - self.u_offset for run in data.runs]
         outputs = [model.run(swing)[:, 0] for swing in swings]
         _add_levels(data, j, outputs, terms)

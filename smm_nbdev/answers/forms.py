@@ -29,7 +29,7 @@ def _rise(pole: complex, t: Array) -> Complex:
     """The step response of 1/(s − pole)."""
     return np.asarray(np.expm1(pole * t) / pole if pole else t, complex)
 
-# %% ../../nbs/library/answers/06_forms.ipynb #d1d6c21b
+# %% ../../nbs/library/answers/06_forms.ipynb #f25d5458
 @dataclass(frozen=True, eq=False)
 class Shape:
     """A form with a gain of 1, and its `values`: L, log T and log ζ, as far as it has them."""
@@ -88,6 +88,8 @@ class Shape:
     def run(self, u: Array) -> Array:
         """The output for one input, from rest."""
         (delay, plant), y = self.sampled(), np.zeros(len(u))
+        if delay < 0:  # only to diagnose a log whose clocks disagree
+            return plant.run(np.pad(u, (0, -delay), "edge")[:, None])[-delay:]
         if delay < len(u):
             y[delay:] = plant.run(u[: len(u) - delay, None])
         return y

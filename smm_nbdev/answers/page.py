@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DPI', 'HEAD', 'MOST_DRAWN', 'TESTED_ROWS', 'UNLIKELY', 'LABELS', 'page']
 
-# %% ../../nbs/library/answers/14_page.ipynb #aaf638d5
+# %% ../../nbs/library/answers/14_page.ipynb #dc0007c1
 import re
 from base64 import b64encode
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,12 +16,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from . import figures
-from .digest import Models, own_fits, pair_facts, trust
+from .digest import Models, own_errors, own_fits, pair_facts, trust
 from .findings import Findings
 from .validation import fewest_rows, judged
 from ..progress import tick
 
-# %% ../../nbs/library/answers/14_page.ipynb #f3513dfb
+# %% ../../nbs/library/answers/14_page.ipynb #98c9ebde
 DPI = 130  # sharp on most screens, at under 100 kB for a figure
 HEAD = """<!DOCTYPE html>
 <html lang="en">
@@ -38,9 +38,9 @@ figcaption, .note { color: #555; font-size: .9em }
 .table { overflow-x: auto } table { border-collapse: collapse }
 th, td { text-align: left; vertical-align: top; padding: .15em 1.2em .15em 0 }
 tr + tr { border-top: 1px solid #eee }
-.yes, .with, .no { padding: .6em 1em; border-left: 5px solid }
+.yes, .with-care, .no { padding: .6em 1em; border-left: 5px solid }
 .yes { background: #e9f6ec; border-color: #2e7d43 }
-.with { background: #fdf4dd; border-color: #b57d00 }
+.with-care { background: #fdf4dd; border-color: #b57d00 }
 .no { background: #fbe9e9; border-color: #b92c2c }
 </style>"""
 
@@ -65,7 +65,7 @@ def _figure(figure: Figure, caption: str) -> str:
     image = f'<img alt="{escape(caption)}" src="{source}">'
     return f"<figure>{image}{_text('figcaption', caption)}</figure>"
 
-# %% ../../nbs/library/answers/14_page.ipynb #567f8efb
+# %% ../../nbs/library/answers/14_page.ipynb #a12519e3
 MOST_DRAWN = 36  # pairs. Each takes about a second, and nobody reads more
 TESTED_ROWS = 20_000  # plenty for the residuals' tests
 UNLIKELY = 0.01  # a p-value that speaks against a claim, as in a Validation
@@ -74,9 +74,8 @@ LABELS = "gain", "dead time", "time constant", "damping", "settling time"
 
 def _verdict(findings: Findings, models: Models) -> Iterator[str]:
     verdict = trust(findings, models)
-    yield _text(
-        "p", f"Can it be trusted? {verdict[0].upper()}{verdict[1:]}.", verdict[:4].strip(": ")
-    )
+    colour = verdict.partition(":")[0].replace(" ", "-")
+    yield _text("p", f"Can it be trusted? {verdict[0].upper()}{verdict[1:]}.", colour)
     if doubts := findings.need_log("A report").doubts:
         yield _text("h2", "Warnings")
         yield f"<ul>{''.join(_text('li', doubt.text) for doubt in doubts)}</ul>"
@@ -96,7 +95,8 @@ def _numbers(findings: Findings, models: Models) -> Iterator[str]:
     yield _table(cells, ["input -> output", *labels])
     note = (
         "The gain is the lasting change of the output for a unit step in the input. The settling "
-        f"time runs from the step until the output stays within 2 %. Times are in {unit}. Each ± "
+        f"time runs from the step until the output stays within 2 % of its final value. "
+        f"Times are in {unit}. Each ± "
         "is one standard error: the truth is within two of them about 19 times in 20."
     )
     yield _text("p", note, "note")
@@ -128,7 +128,9 @@ def _residual_checks(findings: Findings, trace: figures.Trace) -> list[tuple[str
 
 def _data(findings: Findings) -> Iterator[str]:
     yield _text("h2", "The log and the model")
-    for j, (name, fit) in enumerate(zip(findings.output_names, own_fits(findings))):
+    for j, (name, fit) in enumerate(
+        zip(findings.output_names, own_fits(findings, own_errors(findings)))
+    ):
         trace = figures.Trace.of(findings, j)
         if j == 0:
             names = findings.input_names[: figures.SHOWN_INPUTS]
@@ -156,7 +158,7 @@ def _responses(findings: Findings, spectrum: figures.Spectrum, models: Models) -
         caption = f"{name}: the response to a pulse and to a step of height 1, and to a sine."
         yield _figure(figures.pair_figure(findings, j, i, spectrum, process), caption)
         if process and process.problem:
-            yield _text("p", f"No simple process model describes this: {process.problem}.")
+            yield _text("p", f"No process model is given ({process.form}): {process.problem}.")
         elif process:
             yield _text("p", "As a process model, whose errors take its form to be right:")
             yield _table(process._facts()[1:])

@@ -12,24 +12,24 @@ from .findings import Findings
 from ..checks import Array, Complex
 from ..reports import Axes
 
-# %% ../../nbs/library/answers/12_plots.ipynb #afc7edf1
+# %% ../../nbs/library/answers/12_plots.ipynb #03a00d97
 Z = 1.96  # standard errors in a 95 % band
 MOST_DOTS = 100  # more would merge into a thick line
 
 
 def draw_in_time(ax: Axes, findings: Findings, j: int, i: int, kind: str, label: str) -> None:
     """The "impulse" or "step" response from input i to output j."""
-    values, cov = findings.h[:, j, i], findings.pair_cov(j, i)
+    values, std = findings.h[:, j, i], np.sqrt(findings.pair_cov(j, i).diagonal().clip(0))
     if kind == "step":
-        values, cov = values.cumsum(), cov.cumsum(axis=0).cumsum(axis=1)
-    time, std = np.arange(len(values)) * (findings.dt or 1), np.sqrt(cov.diagonal().clip(0))
+        values, std = findings.step(j, i)
+    time = np.arange(len(values)) * (findings.dt or 1)
     (line,) = ax.plot(time, values, ".-" if len(time) <= MOST_DOTS else "-", label=label)
     if np.isfinite(std).all():
         band = values - Z * std, values + Z * std
         ax.fill_between(time, *band, color=line.get_color(), alpha=0.25, lw=0)
     ax.set(xlabel="time" if findings.dt else "lag (samples)", title=f"{kind} response, 95 % band")
 
-# %% ../../nbs/library/answers/12_plots.ipynb #9a7e0bb7
+# %% ../../nbs/library/answers/12_plots.ipynb #2ffb7805
 DEPTH = 1e-5  # of the peak. A band that reaches zero ends here, off the plot
 TURNS = 540  # degrees of phase to show. A dead time's thousands would flatten the rest
 
@@ -63,7 +63,8 @@ def draw_bode(
         top = degrees.max()
         _show(lower, max(degrees.min(), top - TURNS) - 30, top + 30)
     unit = "rad per unit of time" if dt else "rad per sample"
-    for ax, name in zip(axes, ("magnitude", "phase in degrees")):
+    lower.set_ylabel("degrees")
+    for ax, name in zip(axes, ("magnitude", "phase")):
         ax.set(xscale="log", xlim=omega[[0, -1]], xlabel=f"frequency ({unit})")
         ax.set_title(f"{name}, 95 % band")
         ax.grid(alpha=0.3)

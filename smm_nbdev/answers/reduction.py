@@ -15,10 +15,11 @@ from ..errors import option, warn
 from ..estimators.n4sid import markov_parameters
 from ..responses import Realisation, StateSpace, WholeResponse
 
-# %% ../../nbs/library/answers/05_reduction.ipynb #7a47eedb
+# %% ../../nbs/library/answers/05_reduction.ipynb #397b21de
 def stable_model(h: Array, order: int) -> StateSpace:
     """A stable model of coefficients (n, n_y, n_u) with at most `order` states."""
-    for padding in (3 * (len(h) < 3), len(h) + 2):
+    least = 3 if len(h) < 3 else 0  # the construction needs three terms
+    for padding in (least, len(h) + 2):
         realisation = Realisation(np.pad(h, [(0, padding), (0, 0), (0, 0)]))
         A, B, C, D = realisation.reduced(order)
         if order < len(realisation.values) and np.all(np.abs(np.linalg.eigvals(A)) < 1):
@@ -58,7 +59,7 @@ def _integrators(slope: Array, order: int) -> tuple[Array, Array]:
     count = min(order, int(np.sum(values > 1e-9 * values[0])))
     return Vt[:count], U[:, :count] * values[:count]
 
-# %% ../../nbs/library/answers/05_reduction.ipynb #c759fd33
+# %% ../../nbs/library/answers/05_reduction.ipynb #31a1d0bd
 MOST_LAGS = 1200  # the decomposition of more would take seconds
 TOLERATED = 0.1  # the share of a response that may be lost without a word
 NOISE_ALLOWANCE = 2.0  # times the expected energy of the estimate's errors
@@ -69,9 +70,8 @@ def _losses(findings: Findings, h: Array, reduced: Array, scale: Array) -> Array
     """The worst pair's relative error beyond the noise, in the impulse and in the step response."""
     noise = np.zeros((2, *h[0].shape))
     for j, i in np.ndindex(h[0].shape):
-        cov = findings.pair_cov(j, i)[: len(h), : len(h)]
-        steps = cov.cumsum(axis=0).cumsum(axis=1).diagonal()
-        noise[:, j, i] = np.trace(cov), np.pad(steps, (0, len(h) - len(steps)), "edge").sum()
+        steps = np.pad(findings.step(j, i)[1] ** 2, (0, len(h) - len(findings.h)), "edge")
+        noise[:, j, i] = np.trace(findings.pair_cov(j, i)), steps.sum()
     both, errors = (np.array([x, x.cumsum(axis=0)]) for x in (h, reduced - h))
     size = np.sum(both**2, axis=1)
     size = np.maximum(size, FAINT**2 * size.max(axis=2, keepdims=True)) + 1e-12

@@ -27,9 +27,9 @@ def past_responses(model: WholeResponse, rows: int) -> Array:
     step = model.response(rows + edges[-1])[:, 0].cumsum(axis=0)
     return np.diff(np.stack([step[edge : edge + rows] for edge in edges], axis=2), axis=2)
 
-# %% ../../nbs/library/answers/01_start.ipynb #6ef46d09
+# %% ../../nbs/library/answers/01_start.ipynb #978cc7e7
 WIDTHS = np.geomspace(1e-3, 3, 15)  # of the prior, in swings of the input
-CLEAR = 9.0  # the gain in deviance that a moving start needs: three standard errors
+CLEAR = 9.0  # the gain in −2 log likelihood that a moving start needs: three standard errors
 NOISE_SHARES = np.geomspace(1e-14, 1, 43)  # of the errors' mean square, that may be noise
 
 

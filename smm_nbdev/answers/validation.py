@@ -120,7 +120,7 @@ def forecast_errors(v: Array, d: Array, ahead: int) -> Array:
     psi = divided(signal.unit_impulse(min(ahead, len(v))), d)
     return convolve(convolve(v, d)[: len(v)], psi)[: len(v)]
 
-# %% ../../nbs/library/answers/03_validation.ipynb #80635668
+# %% ../../nbs/library/answers/03_validation.ipynb #7a0ef70e
 LEVEL_ROWS = 20  # enough to average the noise, and too few for an error in the gain to build up
 
 
@@ -145,7 +145,8 @@ def _whitener(findings: Findings, j: int, e: Array) -> Array:
 def judged(u: Array, y: Array, predicted: Array) -> tuple[float, float, float]:
     """One output's fit, and the p-values of its residuals' whiteness and independence of u."""
     e, lags = y - predicted, min(20, len(y) // fewest_rows(u.shape[1]))
-    e *= e.std() > 1e-9 * y.std()  # rounding has no pattern worth testing
+    if e.std() <= 1e-9 * y.std():
+        e[:] = 0  # rounding has no pattern worth testing
     return fit_percent(y, predicted), whiteness(e)[1], influence(u, e, lags)[1]
 
 

@@ -76,7 +76,7 @@ def foretells(e: Array, u: Array) -> bool:
                 return True
     return False
 
-# %% ../../nbs/library/estimators/10_residuals.ipynb #ebfdf670
+# %% ../../nbs/library/estimators/10_residuals.ipynb #80c65c87
 def _has_spikes(e: Array) -> bool:
     excess = np.abs(e - ndimage.median_filter(e, 11))
     return bool(excess.max() > max(15 * np.median(np.abs(np.diff(e))), 0.1))
@@ -128,9 +128,9 @@ def check_noise(data: Data, n: int, names: list[str]) -> None:
 
 def check_settled_start(data: Data) -> None:
     """Warn if a constant input, taken as a step from zero, meets an output that is level."""
+    if any(np.ptp(run.u, axis=0).any() for run in data.runs):
+        return
     for run in data.unbroken(3)[:1]:
-        if np.ptp(run.u, axis=0).any():
-            return
         level, noise = np.abs(run.y.mean(axis=0)), np.abs(np.diff(run.y, axis=0)).mean(axis=0)
         is_level = np.all(np.abs(run.y[0] - run.y.mean(axis=0)) <= 4 * noise + 1e-9 * level)
         if is_level:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MOST_REPORTED_MODELS', 'respond', 'Estimate']
 
-# %% ../../nbs/library/estimators/11_result.ipynb #ed644bea
+# %% ../../nbs/library/estimators/11_result.ipynb #647aa9ed
 import os
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -37,6 +37,7 @@ from smm_nbdev.checks import (
     frozen,
 )
 from ..errors import option, warn
+from .auto.problem import STILL
 from ..experiments import Recording, as_pair
 from ..progress import showing
 from smm_nbdev.reports import (
@@ -63,7 +64,7 @@ def respond(h: Array, u: Array) -> Array:
     """The output (N, n_y) of coefficients (n, n_y, n_u) for an input (N, n_u), from rest."""
     return np.column_stack([Transfer(b, np.ones(1)).run(u) for b in h.transpose(1, 2, 0)])
 
-# %% ../../nbs/library/estimators/11_result.ipynb #df80d1c9
+# %% ../../nbs/library/estimators/11_result.ipynb #d89174ef
 MOST_REPORTED_MODELS = 9  # pairs whose process models a report waits for
 
 
@@ -226,7 +227,15 @@ class Estimate(Summary):
             raise ValueError(f"y has {y.shape[1]} channel(s), the model {len(self.output_names)}.")
         self._check_inputs(u)
         length = max(len(self.h), self._findings.model.memory)
-        skip = min(length - 1, len(y) // 2) if skip is None else as_count(skip, "skip", 0)
+        if skip is None:
+            skip = min(length - 1, len(y) // 2)
+            spans = np.ptp(u, axis=0)
+            if spans.any() and np.all(np.ptp(u[skip:], axis=0) <= STILL * spans):
+                warn(
+                    f"The input moves only in the first {skip} samples, which are not scored. "
+                    f"Pass {option('skip', 0)} to score them."
+                )
+        skip = as_count(skip, "skip", 0)
         if len(y) < (need := skip + fewest_rows(u.shape[1])):
             raise ValueError(f"Validation needs at least {need} samples. Hold out more.")
         ahead = None if ahead is None else as_count(ahead, "ahead")
@@ -313,17 +322,20 @@ class Estimate(Summary):
             axes = get_axes(ax, n_y, len(kinds))
             for j, k, i in np.ndindex(n_y, len(kinds), n_u):
                 draw_in_time(axes.item(j, k), findings, j, i, kinds[k], labels[i])
-        for (j, _), panel in np.ndenumerate(axes):
-            panel.set_ylabel("to " * (kind == "bode") + plot_text(self.output_names[j]))
+        for (j, k), panel in np.ndenumerate(axes):
+            if kind != "bode" or k == 0:  # a phase is in degrees
+                panel.set_ylabel(plot_text(self.output_names[j]))
         if n_u > 1:
             axes[0, 0].legend()
         return cast(Axes, axes.item()) if axes.size == 1 else axes.squeeze()
 
-    def to_html(self, path: str | os.PathLike[str], *, progress: bool = True) -> None:
+    def to_html(
+        self, path: str | os.PathLike[str], *, form: Form | None = None, progress: bool = True
+    ) -> None:
         """Write a report as one page that needs no other file and no network.
 
         It has the verdict and the warnings, the numbers, the log with the model's output, checks of
-        the residuals, and impulse, step and Bode plots.
+        the residuals, and impulse, step and Bode plots. `form` is that of its process models.
 
         >>> u = smm.prbs(100, hold=3)
         >>> smm.estimate(u, np.convolve(u, [0, 2, 1])[:100]).to_html(folder / "report.html")
@@ -334,10 +346,12 @@ class Estimate(Summary):
         findings.need_log("A report")
         findings.warn_if_cut_off("the report")
         shown = as_flag(progress, "progress")
+        form = None if form is None else as_choice(form, "form", FORMS)
         with replacing(path) as draft, one_thread(), showing("reporting", shown):
             angles = frequency.default_angles(findings.model)
             spectrum = figures.Spectrum(angles, *self._spectrum(angles))
-            models = self._models or digest.fit_models(findings, MOST_REPORTED_MODELS)
+            known = {} if form else self._models
+            models = known or digest.fit_models(findings, MOST_REPORTED_MODELS, form)
             text = page.page(findings, spectrum, models, self._details())
             draft.write_text(text, encoding="utf-8", errors="replace")
 
@@ -360,7 +374,9 @@ class Estimate(Summary):
                 ("h" + which, h[:, j, i]),
                 ("std" + which, self.std.reshape(h.shape)[:, j, i]),
             ]
-        if self._findings.outlasts_h():
+        if np.isinf(self.gain).any():
+            warn("An integrator's response never dies out, so the table misses its tail.")
+        elif self._findings.outlasts_h():
             warn(
                 f"The response has not died out by {option('n_lags', len(h))}, so the table misses "
                 f"its tail. Estimate again with a larger {option('n_lags')} if you need it."
@@ -379,8 +395,9 @@ class Estimate(Summary):
     def to_control(self, *, order: int | None = None) -> "control.StateSpace":
         """A python-control system like `to_scipy`'s, or one of at most `order` states.
 
-        That one is stable but for an integrator, and keeps the gain. It warns if the states are too
-        few. python-control's `impulse_response` applies a pulse of height 1/dt, so it shows h/dt.
+        That one is stable but for an integrator, and keeps the gain of a response that has died
+        out. It warns if the states are too few.
+        python-control's `impulse_response` applies a pulse of height 1/dt, so it shows h/dt.
 
         >>> h = smm.paper_plant().impulse_response(60)
         >>> smm.Estimate(h, np.zeros((60, 60)), "ls").to_control(order=4).nstates

@@ -72,7 +72,7 @@ class Scaled:
         fit = fit._replace(whole=whole, spreads=self._spreads(fit, gains))
         return fit._replace(h=h, cov=cov, noise_var=noise_var, cost=cost)
 
-# %% ../../nbs/library/estimators/14_units.ipynb #54314275
+# %% ../../nbs/library/estimators/14_units.ipynb #ac031d61
 class OperatingPoint(NamedTuple):
     """A level for each input, and the outputs that the plant holds there."""
 
@@ -93,6 +93,7 @@ def _balance(data: Data, model: WholeResponse, level: Array) -> Array:
     """The level nearest to the given one at which integrating outputs' errors have no slope."""
     outputs, longest = np.isinf(model.gain).any(axis=1), data.head(max(len(r.u) for r in data.runs))
     scale = np.vstack([run.u for run in data.runs]).std(axis=0)
+    scale *= np.isinf(model.gain).any(axis=0)  # the other inputs' slopes are only noise
     errors = [_errors(longest, model, level + x, 0) for x in (0, *np.diag(scale))]
     weight = 1 / np.nanstd(longest.runs[0].y, axis=0)[outputs]
     e, *moved = (((x - x.mean(axis=0))[:, outputs] * weight).ravel() for x in errors)
