@@ -66,8 +66,12 @@ def test_an_integrator_shows_its_slope_per_unit_of_time():
     assert float(re.search(r"slope of (\S+) ±", gain)[1]) == pytest.approx(0.05, rel=0.01)
 
 
-def test_a_drift_that_was_allowed_for_is_no_reason_for_doubt():
-    assert lines(smm.estimate(U, Y + np.arange(500) / 50))["trust"].startswith("yes")
+def test_a_drift_that_was_allowed_for_is_no_reason_for_doubt(tmp_path):
+    found = smm.estimate(U, Y + np.arange(500) / 50)
+    found.to_html(path := tmp_path / "report.html", form="second order")
+    text = path.read_text(encoding="utf-8")
+    assert lines(found)["trust"].startswith("yes") and "from the input and a drift" in text
+    assert "second order" in text
 
 
 def test_a_report_holds_the_warnings_and_the_numbers(tmp_path):

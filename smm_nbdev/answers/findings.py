@@ -56,7 +56,7 @@ def goes_on(h: Array, cov: Array) -> Mask:
     together = tail.mean(axis=0) ** 2 > np.maximum(faint, CLEAR**2 * ends.mean(axis=(0, 1)))
     return np.asarray((one_by_one | together) & (n > 1))
 
-# %% ../../nbs/library/answers/02_findings.ipynb #cfa9fd0f
+# %% ../../nbs/library/answers/02_findings.ipynb #6639d0f8
 RISEN = 0.1  # of the peak of h, at which a response has begun
 
 
@@ -109,7 +109,7 @@ class Findings:
     def drifts(self, j: int) -> bool:
         """Whether output j was found to have a slope of its own. Only "auto" looks."""
         spread = self.spreads[j] if self.spreads else None
-        return spread is not None and spread.drifts
+        return spread is not None and bool(spread.drifts)
 
     def pair_cov(self, j: int, i: int) -> Array:
         """The covariance of the coefficients from input i to output j."""
