@@ -15,6 +15,7 @@ METHODS = ["auto", "kernel", "ls", "smm", "n4sid"]
 EVEN = np.linspace(0, np.pi, 200)
 
 
+@np.errstate(invalid="ignore")  # a false integrator has ∞/∞ at zero, which counts as a miss
 def scores(found, whole):
     """Coverage on the default grid and on an even one, the first by `cov` alone, and the width."""
     bare = smm.Estimate(found.h, found.cov, found.method)

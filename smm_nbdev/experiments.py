@@ -202,7 +202,7 @@ def standardise(data: Data) -> tuple[Data, Array, Array]:
     runs = [run._replace(u=a, y=b) for a, b, run in zip(u, y, data.runs)]
     return replace(data, runs=runs), u_scale, y_scale
 
-# %% ../nbs/library/08_experiments.ipynb #b1445f74
+# %% ../nbs/library/08_experiments.ipynb #94283892
 def require_windows(data: Data, depth: int, windows: int, purpose: str, remedy: str) -> None:
     """Raise unless the data hold that many windows of `depth` samples."""
     every = data.unbroken()
@@ -230,6 +230,7 @@ class Fit(NamedTuple):
     whole: WholeResponse | None = None  # if the method knows of more than h
     remarks: tuple[tuple[str, str], ...] = ()  # labelled lines for the summary
     spreads: tuple[Spread | None, ...] = ()  # of `whole`, one for each output
+    tails: tuple[tuple[int, int], ...] = ()  # the (output, input) pairs that h is known to cut off
 
     @classmethod
     def by_output(

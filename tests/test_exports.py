@@ -85,6 +85,13 @@ def test_any_export_of_a_truncated_response_warns(name, tmp_path):
         EXPORTS[name](heard(u, y, 40, method="ls")[0], tmp_path / "out")
 
 
+def test_an_echo_after_h_has_died_out_warns_too():
+    u = smm.prbs(600)
+    found = smm.estimate(u, lag(u, 1, 2) + lag(u, 0.5, 2, 50) + noise(600, 0.01), 30, method="ls")
+    with pytest.warns(smm.DataWarning, match="not died out"):
+        found.to_control()
+
+
 def test_auto_exports_the_whole_gain_and_warns_of_a_table_that_lacks_it(tmp_path):
     u = step(480, 30)
     y = 23 + lag(u, 0.6, 140, 15) + noise(480, 0.1)

@@ -108,6 +108,13 @@ def test_a_truncated_estimate_still_gives_the_whole_gain(method):
     assert found.gain < 1.6 and agrees(found.process_model(), TRUTH)
 
 
+def test_a_truncated_estimate_does_not_excuse_a_wrong_form():
+    u = smm.prbs(600)
+    found = heard(u, lag(u, 2, 10, 0) + lag(u, 2, 10, 30) + noise(600, 0.02), 15, method="ls")[0]
+    with pytest.warns(smm.DataWarning, match="misses"):
+        found.process_model()
+
+
 def test_a_long_log_with_a_late_step():
     u = step(60_000, 52_000)
     found = smm.estimate(u, lag(u, 1, 800, 100) + noise(len(u), 0.7), progress=False)

@@ -15,9 +15,11 @@ from scipy.linalg import lapack
 from ..checks import Array
 from ..estimators.auto.rational import triangle
 
-# %% ../../nbs/library/answers/07_colour.ipynb #aeac61f1
+# %% ../../nbs/library/answers/07_colour.ipynb #cdfe63a3
 def _solve(bands: Array, x: Array, transposed: bool = False) -> Array:
     """Solve with a lower bidiagonal matrix, given as its two diagonals."""
+    if not x.size:
+        return x  # SciPy's wrapper corrupts memory when there are no columns
     solution: Array = lapack.dtbtrs(bands, x, uplo="L", trans="T" if transposed else "N")[0]
     return solution
 

@@ -47,7 +47,7 @@ def excerpt(data: Data, i: int, memory: int) -> Data:
     runs = [run for run in runs if run.measured.any()]
     return replace(data, runs=sorted(runs, key=lambda run: (run.experiment, run.start)))
 
-# %% ../../nbs/library/answers/08_equations.ipynb #59de9b11
+# %% ../../nbs/library/answers/08_equations.ipynb #f804ae76
 TIME_SCALES = 0.3, 0.1, 0.03  # of the response's length
 PAST_DIRECTIONS = 2  # for each other input
 
@@ -111,7 +111,7 @@ class Pairing:
         own = 1.0 * (labels[:, None] == np.unique(labels))
         model = findings.model.output(j).embedded(gains[None], [0], list(range(data.n_u)))
         fixed = np.column_stack([own * data.offset, *_other_inputs(problem, model, i)])
-        if len(times) < (need := fixed.shape[1] + SPARE_ROWS + 2 * len(runs)):
+        if len(times) < (need := fixed.shape[1] + SPARE_ROWS + 3 * len(runs)):
             raise ExcitationError(
                 f"Too few samples: a process model needs {need} here, but {len(times)} can be "
                 "used. Record more."

@@ -19,7 +19,7 @@ from ..experiments import Data, Pair, cut_into_runs
 from ..responses import WholeResponse
 from ..spread import Spread
 
-# %% ../../nbs/library/answers/02_findings.ipynb #e1407b78
+# %% ../../nbs/library/answers/02_findings.ipynb #291d671c
 @dataclass(frozen=True, eq=False)
 class Log:
     """The experiments behind an estimate. `bad_inputs` marks rows, and `bad_outputs` is like y."""
@@ -29,6 +29,7 @@ class Log:
     bad_outputs: Sequence[Mask]
     offset: bool
     doubts: tuple[Doubt, ...] = ()
+    tails: tuple[tuple[int, int], ...] = ()  # the (output, input) pairs seen to outlast h
 
     def data(self) -> Data:
         """The runs that are left without the bad samples."""
@@ -56,7 +57,7 @@ def goes_on(h: Array, cov: Array) -> Mask:
     together = tail.mean(axis=0) ** 2 > np.maximum(faint, CLEAR**2 * ends.mean(axis=(0, 1)))
     return np.asarray((one_by_one | together) & (n > 1))
 
-# %% ../../nbs/library/answers/02_findings.ipynb #6639d0f8
+# %% ../../nbs/library/answers/02_findings.ipynb #1940ffdd
 RISEN = 0.1  # of the peak of h, at which a response has begun
 
 
@@ -94,7 +95,12 @@ class Findings:
     @cached_property
     def cut_off(self) -> Mask:
         """For each pair, whether `model` lacks a tail that the plant has."""
-        return np.zeros(self.h[0].shape, bool) if self.whole else goes_on(self.h, self.cov)
+        if self.whole:
+            return np.zeros(self.h[0].shape, bool)
+        cut = goes_on(self.h, self.cov)
+        for pair in self.log.tails if self.log else ():
+            cut[pair] = True
+        return cut
 
     def outlasts_h(self) -> bool:
         """Whether the plant's response goes on after h, be it in `model` or not."""

@@ -34,7 +34,7 @@ from ..experiments import Fit, Recording, Signals, cut_into_runs
 from ..progress import showing
 from ..threads import one_thread
 
-# %% ../../nbs/library/estimators/15_front.ipynb #b720a18c
+# %% ../../nbs/library/estimators/15_front.ipynb #6263ce78
 def _screened(source: Source, n: int | None) -> tuple[Source, list[Suspects]]:
     """The source as "auto" fits it, and what was left out of each experiment."""
     require_samples(source.data, n)
@@ -60,15 +60,18 @@ def _fit(source: Source, options: Options, noise_var: Array | None, doubt_offset
         if doubt_offset:
             check_offset(scaled.data, options.lags)
         check_settled_start(source.data)
-        check_noise(scaled.data, options.lags, names)
+        tails = check_noise(scaled.data, options.lags, names)
+        fit = fit._replace(tails=tuple((scaled.outputs[j], scaled.inputs[i]) for j, i in tails))
     return scaled.restore(fit)
 
 
-def _as_log(source: Source, found: list[Suspects], doubts: list[Doubt]) -> Log:
+def _as_log(source: Source, fit: Fit, found: list[Suspects], doubts: list[Doubt]) -> Log:
     pairs = [(frozen(u), frozen(y)) for u, y in source.pairs]  # copies: the caller's may change
     found = found or [Suspects(np.zeros(len(y), bool), np.zeros(y.shape, bool)) for _, y in pairs]
     masks = [outputs | rows[:, None] for rows, outputs in found]
-    return Log(pairs, [rows for rows, _ in found], masks, source.data.offset, tuple(doubts))
+    return Log(
+        pairs, [rows for rows, _ in found], masks, source.data.offset, tuple(doubts), fit.tails
+    )
 
 
 def _as_estimate(
@@ -100,7 +103,7 @@ def _as_estimate(
         _log=log,
     )
 
-# %% ../../nbs/library/estimators/15_front.ipynb #df6e27c2
+# %% ../../nbs/library/estimators/15_front.ipynb #f7aeaded
 def estimate(
     u: Signals | Recording | Sequence[Recording],
     y: Signals | None = None,
@@ -179,4 +182,4 @@ def estimate(
         point = operating_point(source.data, fit, may_be_zero=offset is None)
     if told is not None:
         fit = fit._replace(noise_var=told)
-    return _as_estimate(fit, point, source, method, _as_log(source, found, doubts))
+    return _as_estimate(fit, point, source, method, _as_log(source, fit, found, doubts))

@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['MOST_REPORTED_MODELS', 'respond', 'Estimate']
 
-# %% ../../nbs/library/estimators/11_result.ipynb #647aa9ed
+# %% ../../nbs/library/estimators/11_result.ipynb #8d5a6519
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, cast
 
@@ -21,7 +21,8 @@ from ..answers.findings import Findings, Log
 from ..answers.forms import FORMS, Form
 from ..answers.frequency import FrequencyResponse
 from ..answers.plots import draw_bode, draw_in_time
-from ..answers.process import ProcessModel, advice, fit_process
+from ..answers.process import ProcessModel
+from ..answers.process_fit import advice, fit_process
 from ..answers.reduction import reduced
 from ..answers.validation import Validation, fewest_rows, validated
 from smm_nbdev.checks import (
@@ -64,7 +65,7 @@ def respond(h: Array, u: Array) -> Array:
     """The output (N, n_y) of coefficients (n, n_y, n_u) for an input (N, n_u), from rest."""
     return np.column_stack([Transfer(b, np.ones(1)).run(u) for b in h.transpose(1, 2, 0)])
 
-# %% ../../nbs/library/estimators/11_result.ipynb #d89174ef
+# %% ../../nbs/library/estimators/11_result.ipynb #79616914
 MOST_REPORTED_MODELS = 9  # pairs whose process models a report waits for
 
 
@@ -136,9 +137,16 @@ class Estimate(Summary):
         )
 
     @cached_property
+    def _uncut(self) -> Findings:
+        """What a process model is measured against. A truncated response would pass any form."""
+        findings = self._findings
+        return replace(findings, whole=self._rival) if findings.cut_off.any() else findings
+
+    @cached_property
     def _models(self) -> digest.Models:
+        few = self.h[0].size <= digest.MOST_FITTED
         with one_thread():
-            return digest.fit_models(self._findings)
+            return digest.fit_models(self._uncut) if few else {}
 
     @cached_property
     def _rival(self) -> WholeResponse | None:
@@ -264,7 +272,7 @@ class Estimate(Summary):
         form = None if form is None else as_choice(form, "form", FORMS)
         known = self._models if form is None and self.h[0].size == 1 else {}
         with one_thread():
-            model = known.get((j, i)) or fit_process(self._findings, j, i, form)
+            model = known.get((j, i)) or fit_process(self._uncut, j, i, form)
         if model.problem:
             warn(advice(model, named=form is not None))
         return model
@@ -351,7 +359,7 @@ class Estimate(Summary):
             angles = frequency.default_angles(findings.model)
             spectrum = figures.Spectrum(angles, *self._spectrum(angles))
             known = {} if form else self._models
-            models = known or digest.fit_models(findings, MOST_REPORTED_MODELS, form)
+            models = known or digest.fit_models(self._uncut, MOST_REPORTED_MODELS, form)
             text = page.page(findings, spectrum, models, self._details())
             draft.write_text(text, encoding="utf-8", errors="replace")
 
