@@ -243,12 +243,13 @@ def test_exported_systems_equal_predict(dt, n):
     u, y = u + np.array([5, -2]), y + 30
     with collecting():
         found = smm.estimate(u, y, n, method="ls", offset=True, dt=dt)
-    expected, swing = found.predict(u) - found.y_offset, u - found.u_offset
-    np.testing.assert_allclose(signal.dlsim(found.to_scipy(), swing)[1], expected, atol=1e-10)
-    np.testing.assert_allclose(
-        control.forced_response(found.to_control(), U=swing.T).outputs.T, expected, atol=1e-10
-    )
-    reduced = control.forced_response(found.to_control(order=2), U=swing.T).outputs.T
+    with collecting() as doubts:
+        expected, swing = found.predict(u) - found.y_offset, u - found.u_offset
+        ours, theirs, small = found.to_scipy(), found.to_control(), found.to_control(order=2)
+    assert len(doubts) == (4 if n == 1 else 0)  # one lag cuts this response off
+    np.testing.assert_allclose(signal.dlsim(ours, swing)[1], expected, atol=1e-10)
+    outputs, reduced = (control.forced_response(x, U=swing.T).outputs.T for x in (theirs, small))
+    np.testing.assert_allclose(outputs, expected, atol=1e-10)
     assert smm.fit_percent(expected, reduced) > 95
 
 
