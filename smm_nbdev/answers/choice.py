@@ -19,7 +19,7 @@ from ..checks import Array
 from ..estimators.auto.horizon import redundancy
 from ..progress import tick
 
-# %% ../../nbs/library/answers/09_choice.ipynb #5ee4ed11
+# %% ../../nbs/library/answers/09_choice.ipynb #a228dcda
 RISEN = 0.1, 0.5  # shares of the peak at which a response has begun, and is under way
 LAGS_TRIED = 9  # time constants, up to the record's length
 NO_LAG = 0.1  # samples. The shortest of them, which makes a pure dead time
@@ -43,15 +43,13 @@ def starts(form: Form, h: Array, pairing: Pairing, simpler: Shape | None) -> lis
         size = 8 * len(h)
         peak = 2 * np.pi * (np.abs(np.fft.rfft(h, size))[1:].argmax() + 1) / size
         groups = [list(product(delays, [-np.log(peak)], np.log(DAMPINGS_TRIED))) + groups[0]]
-    if simpler:
-        first, split = [*simpler.time_constants], []
-        for second in (max(simpler.dead_time, 0) + 1) * np.array(SECOND_LAGS):
-            mean = np.prod([*first, second]) ** (1 / (len(first) + 1))
-            damping = (sum(first) + second) / 2 / mean
-            split.append((max(simpler.dead_time - second, 0.1), np.log(mean), np.log(damping)))
-        groups.append(split)
     distinct = [dict.fromkeys(values[: SIZES[form]] for values in group) for group in groups]
-    return [[Shape(form, np.array(values)) for values in group] for group in distinct]
+    shapes = [[Shape(form, np.array(values)) for values in group] for group in distinct]
+    if simpler:
+        dead_time, first = simpler.dead_time, simpler.time_constants
+        seconds = (max(dead_time, 0) + 1) * np.array(SECOND_LAGS)
+        shapes.append([Shape.of_lags(form, max(dead_time - x, 0.1), [*first, x]) for x in seconds])
+    return shapes
 
 # %% ../../nbs/library/answers/09_choice.ipynb #6d623791
 def squares(solution: Solution) -> float:

@@ -131,7 +131,7 @@ class Pairing:
             rival=rival,
         )
 
-# %% ../../nbs/library/answers/08_equations.ipynb #ee43062f
+# %% ../../nbs/library/answers/08_equations.ipynb #0ca01382
 class Extras(NamedTuple):
     """Terms that a fit may have beyond those that it must."""
 
@@ -165,7 +165,6 @@ class Equations:
         self.pairing, self.extras, self.weight = pairing, extras, weight
         problem = self.problem = pairing.problem
         self.moving = [run for run in problem.runs if extras.moving or problem.may_move(run)]
-        self.drifts = extras.drift
         self.fixed = np.hstack([pairing.fixed, pairing.ramps]) if extras.drift else pairing.fixed
         self.basis = span(weight.whitened(self.fixed))
         self.y = self.cleaned(problem.y[:, None])[:, 0]

@@ -6,17 +6,16 @@
 __all__ = ['MOST_POINTS', 'WIDTH', 'ROW_HEIGHT', 'SHOWN_INPUTS', 'Trace', 'thinned', 'inputs_figure', 'output_figure', 'Spectrum',
            'pair_figure']
 
-# %% ../../nbs/library/answers/15_figures.ipynb #ad08df20
+# %% ../../nbs/library/answers/15_figures.ipynb #5978bfd5
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from .findings import Findings
-from .plots import draw_bode, draw_in_time
+from .plots import draw_autocorrelation, draw_bode, draw_in_time
 from .process import ProcessModel
 from ..checks import Array, Complex, Indices, Mask
-from ..estimators.residuals import whiteness
 from ..experiments import stretches
 from ..reports import Axes
 
@@ -69,7 +68,7 @@ def thinned(x: Array) -> Indices:
     rows = np.sort([lows, highs], axis=0) + width * np.arange(len(parts))
     return np.asarray(rows.T.ravel().clip(max=len(x) - 1))
 
-# %% ../../nbs/library/answers/15_figures.ipynb #44a10dc8
+# %% ../../nbs/library/answers/15_figures.ipynb #1dd98a21
 WIDTH, ROW_HEIGHT = 9.0, 2.3  # inches
 SHOWN_INPUTS = 6  # more panels would be too low to read
 
@@ -119,10 +118,7 @@ def output_figure(trace: Trace, dt: float | None) -> Figure:
         ax.set_ylabel(name)
         _along_time([ax], trace, dt)
 
-    e = trace.errors[trace.longest]
-    rho, chance = whiteness(e)[0], 2.58 / len(e) ** 0.5
-    right.axhspan(-chance, chance, alpha=0.25, lw=0)
-    right.stem(range(1, len(rho) + 1), rho, basefmt="k-", markerfmt=".")
+    draw_autocorrelation(right, trace.errors[trace.longest])
     right.set(xlabel="lag (samples)", ylabel="autocorrelation")
     return figure
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FADED', 'CLEAR', 'RISEN', 'Log', 'goes_on', 'Findings']
 
-# %% ../../nbs/library/answers/02_findings.ipynb #460e7e05
+# %% ../../nbs/library/answers/02_findings.ipynb #5f62fbf9
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,11 +15,12 @@ import numpy as np
 from .start import free_motion
 from ..checks import Array, Mask
 from ..errors import Doubt, option, warn
+from ..estimators.auto.screening import Suspects
 from ..experiments import Data, Pair, cut_into_runs
 from ..responses import WholeResponse
 from ..spread import Spread
 
-# %% ../../nbs/library/answers/02_findings.ipynb #291d671c
+# %% ../../nbs/library/answers/02_findings.ipynb #e3bbeeb3
 @dataclass(frozen=True, eq=False)
 class Log:
     """The experiments behind an estimate. `bad_inputs` marks rows, and `bad_outputs` is like y."""
@@ -33,10 +34,8 @@ class Log:
 
     def data(self) -> Data:
         """The runs that are left without the bad samples."""
-        clean = [
-            (np.where(rows[:, None], np.nan, u), np.where(outputs, np.nan, y))
-            for (u, y), rows, outputs in zip(self.pairs, self.bad_inputs, self.bad_outputs)
-        ]
+        found = map(Suspects, self.bad_inputs, self.bad_outputs)
+        clean = [suspects.removed_from(pair) for suspects, pair in zip(found, self.pairs)]
         return cut_into_runs(clean, self.offset)
 
 # %% ../../nbs/library/answers/02_findings.ipynb #c0165a41

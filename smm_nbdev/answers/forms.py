@@ -29,13 +29,20 @@ def _rise(pole: complex, t: Array) -> Complex:
     """The step response of 1/(s − pole)."""
     return np.asarray(np.expm1(pole * t) / pole if pole else t, complex)
 
-# %% ../../nbs/library/answers/06_forms.ipynb #f25d5458
+# %% ../../nbs/library/answers/06_forms.ipynb #beabf587
 @dataclass(frozen=True, eq=False)
 class Shape:
     """A form with a gain of 1, and its `values`: L, log T and log ζ, as far as it has them."""
 
     form: Form
     values: Array
+
+    @classmethod
+    def of_lags(cls, form: Form, dead_time: float, lags: list[float]) -> "Shape":
+        """The shape with these one or two real time constants."""
+        mean = np.prod(lags) ** (1 / len(lags))
+        values = [dead_time, np.log(mean), np.log(sum(lags) / 2 / mean)]
+        return cls(form, np.array(values[: SIZES[form]]))
 
     @property
     def dead_time(self) -> float:
@@ -65,9 +72,7 @@ class Shape:
     def with_shortest_lag(self, lag: float) -> "Shape":
         """This shape with another last time constant, taken out of its dead time."""
         *others, last = self.time_constants
-        mean = np.prod([*others, lag]) ** (1 / (len(others) + 1))
-        damping = [np.log((others[0] + lag) / 2 / mean)] if others else []
-        return Shape(self.form, np.array([self.dead_time + last - lag, np.log(mean), *damping]))
+        return Shape.of_lags(self.form, self.dead_time + last - lag, [*others, lag])
 
     def step(self, t: Array) -> Array:
         """The response to a unit step at time 0."""

@@ -65,7 +65,7 @@ def _figure(figure: Figure, caption: str) -> str:
     image = f'<img alt="{escape(caption)}" src="{source}">'
     return f"<figure>{image}{_text('figcaption', caption)}</figure>"
 
-# %% ../../nbs/library/answers/16_page.ipynb #a12519e3
+# %% ../../nbs/library/answers/16_page.ipynb #069d321d
 MOST_DRAWN = 36  # pairs. Each takes about a second, and nobody reads more
 TESTED_ROWS = 20_000  # plenty for the residuals' tests
 UNLIKELY = 0.01  # a p-value that speaks against a claim, as in a Validation
@@ -95,9 +95,9 @@ def _numbers(findings: Findings, models: Models) -> Iterator[str]:
     yield _table(cells, ["input -> output", *labels])
     note = (
         "The gain is the lasting change of the output for a unit step in the input. The settling "
-        f"time runs from the step until the output stays within 2 % of its final value. "
-        f"Times are in {unit}. Each ± "
-        "is one standard error: the truth is within two of them about 19 times in 20."
+        "time runs from the step until the output stays within 2 % of its final value. Times are "
+        f"in {unit}. Each ± is one standard error: the truth is within two of them about 19 times "
+        "in 20."
     )
     yield _text("p", note, "note")
 

@@ -6,13 +6,14 @@
 __all__ = ['MOST_TERMS', 'ROWS_PER_TERM', 'TRAINING_ROWS', 'LEVEL_ROWS', 'Validation', 'autoregression', 'forecast_errors',
            'judged', 'fewest_rows', 'validated']
 
-# %% ../../nbs/library/answers/03_validation.ipynb #a74227d8
+# %% ../../nbs/library/answers/03_validation.ipynb #d27d8352
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import signal
 
 from .findings import Findings
+from .plots import draw_autocorrelation
 from .start import free_motion
 from ..checks import Array, frozen
 from ..estimators.auto.candidates import shifts, stabilised
@@ -23,7 +24,7 @@ from ..plants import fit_percent
 from ..reports import AxesLike, Summary, get_axes, listed, plot_text
 from ..responses import divided
 
-# %% ../../nbs/library/answers/03_validation.ipynb #6791bcc5
+# %% ../../nbs/library/answers/03_validation.ipynb #8eedafeb
 @dataclass(frozen=True, repr=False, eq=False)
 class Validation(Summary):
     """How well an estimate predicts a record. With 2-D data there is a value for each output.
@@ -88,9 +89,7 @@ class Validation(Summary):
             left.plot(y, ".", color="gray", ms=3, label="measured")
             left.plot(predicted, lw=1, label="predicted")
             left.set(xlabel="sample", ylabel=plot_text(name))
-            rho = whiteness(y - predicted)[0]
-            right.axhspan(-2.58 / N**0.5, 2.58 / N**0.5, alpha=0.2)
-            right.stem(range(1, len(rho) + 1), rho, basefmt="k-")
+            draw_autocorrelation(right, y - predicted)
             right.set(xlabel="lag", ylabel="residual autocorrelation")
         axes[0, 0].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False)
         return axes
