@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from .answers.frequency import FrequencyResponse
 from .answers.process import ProcessModel
 from .answers.validation import Validation
+from .baselines import Baseline
 from .design.front import design_input
 from .design.planning import samples_needed, score_input
 from .design.result import Design
@@ -15,6 +16,7 @@ from .estimators.front import estimate
 from .estimators.result import Estimate
 from .estimators.simulation import simulate
 from .excitation import excitation_order, hankel_matrix
+from .files.baselines import read_baseline
 from .files.records import Record, read_record
 from .moved import keep_old_paths
 from .plants import Plant, fit_percent, paper_plant
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     from .explorer.dashboard import explore
 
 __all__ = [
+    "Baseline",
     "DataWarning",
     "Design",
     "Estimate",
@@ -47,6 +50,7 @@ __all__ = [
     "multisine",
     "paper_plant",
     "prbs",
+    "read_baseline",
     "read_record",
     "samples_needed",
     "score_input",

@@ -122,7 +122,7 @@ def _from_system(system: Any, name: str) -> Plant:  # each form has attributes o
     sections = signal.zpk2sos(system.zeros, system.poles, system.gain)
     return Plant(partial(_run_sections, sections, delay))
 
-# %% ../nbs/library/04_plants.ipynb #0219e3af
+# %% ../nbs/library/04_plants.ipynb #ad3800dc
 class HasResponse(Protocol):
     """Anything with impulse response coefficients, such as an Estimate."""
 
@@ -148,6 +148,8 @@ def as_plant(source: PlantLike, name: str = "plant") -> Plant:
         if np.size(source.h) != len(source.h):
             raise ValueError(f"{name} has several channels. Pick one, as in estimate.h[:, 0, 0].")
         source = np.ravel(source.h)
+    elif isinstance(source, np.ndarray) and source.shape[1:] == (1, 1):
+        source = source.ravel()
     elif isinstance(source, signal.lti | signal.dlti) or hasattr(source, "ninputs"):
         return _from_system(source, name)
     coefficients = as_vector(cast(ArrayLike, source), name).copy()

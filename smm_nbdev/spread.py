@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['Member', 'Spread']
 
-# %% ../nbs/library/15_spread.ipynb #753d9141
+# %% ../nbs/library/15_spread.ipynb #fb5bbef3
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from .checks import Array, Complex
-from .responses import Transfer, on_circle
+from .responses import Filter, Transfer, on_circle
 
 # %% ../nbs/library/15_spread.ipynb #b763b43e
 class Member(NamedTuple):
@@ -33,7 +33,7 @@ class Member(NamedTuple):
         ]
         return np.asarray(np.transpose(variances / np.abs(on_circle(a, angles)) ** 2))
 
-# %% ../nbs/library/15_spread.ipynb #bf277bb6
+# %% ../nbs/library/15_spread.ipynb #6010a17c
 @dataclass(frozen=True, eq=False)
 class Spread:
     """The uncertainty of one output's response, kept at the unit scale at which it was fitted."""
@@ -44,6 +44,7 @@ class Spread:
     unseen: tuple[Array, ...]  # for each input, a root of a covariance of the first lags
     placing: Array  # takes deviations from the fitted inputs to the user's, and to their units
     drifts: bool = False  # whether the output was found to have a slope of its own
+    whitener: Filter | None = None  # what turns its disturbance white, if that is coloured
 
     def placed(self, placing: Array) -> "Spread":
         """The same, scaled or set among more inputs by a matrix (new inputs, present inputs)."""

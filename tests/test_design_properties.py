@@ -1,5 +1,7 @@
 """Seeded random design problems: no crash, every limit met, never worse than the start."""
 
+from itertools import groupby
+
 import numpy as np
 import pytest
 
@@ -78,3 +80,66 @@ def check_random_problem(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_random_problem(seed):
     check_random_problem(seed)
+
+
+def random_rig(rng):
+    """Any target, one to three inputs with limits of their own, and one or two outputs."""
+    n_u, n_y, n = int(rng.choice([1, 1, 2, 3])), int(rng.integers(1, 3)), int(rng.integers(1, 9))
+    target = ["smm", "impulse", "step", "frequency", "prediction"][rng.integers(5)]
+    holds = [int(x) for x in rng.choice([1, 1, 2, 4], n_u)]
+    N = int((n_u + 1) * (n + 2) * max(holds) + rng.integers(8, 40))
+    sizes, gains = 10 ** rng.uniform(-3, 3, n_u), 10 ** rng.uniform(-3, 3, n_y)
+    lags = np.arange(rng.integers(1, 40))[:, None, None]
+    h = rng.standard_normal((len(lags), n_y, n_u)) * 0.8**lags * (rng.random((n_y, n_u)) > 0.15)
+    model = {
+        "target": sizes * rng.standard_normal((20, n_u)) if target == "prediction" else target,
+        "band": tuple(np.sort(rng.uniform(0, 0.5, 2))) if target == "frequency" else None,
+        "baseline": h * gains[:, None] / sizes if rng.random() < 0.85 else None,
+        "noise_var": list(gains**2 * 10 ** rng.uniform(-5, 0, n_y)),
+        "n_past": 2,
+        "offset": bool(rng.random() < 0.3),
+    }
+    kinds, shifts = rng.integers(3, size=n_u), rng.choice([0, 0, 0.5, 1], n_u)
+    limits = {
+        "bounds": [
+            (x * (s - 1), x * (s + 1)) if k else None for x, s, k in zip(sizes, shifts, kinds)
+        ],
+        "power": [None if k == 1 else rng.uniform(0.3, 1) * x**2 for x, k in zip(sizes, kinds)],
+        "max_step": [x * rng.uniform(0.2, 2) if rng.random() < 0.25 else None for x in sizes],
+        "min_hold": holds,
+    }
+    if model["baseline"] is not None and not model["offset"] and rng.random() < 0.3:
+        limits["output_bounds"] = [tuple(x * rng.uniform(0.3, 3, 2) * [-1, 1]) for x in gains]
+    return N, n, model, limits
+
+
+def assert_meets(design, model, limits):
+    u = design.u.reshape(len(design.u), -1)
+    own = (limits[name] for name in ("bounds", "power", "max_step", "min_hold"))
+    for x, bounds, power, step, hold in zip(u.T, *own, strict=True):
+        assert bounds is None or bounds[0] <= x.min() <= x.max() <= bounds[1]
+        assert np.mean(x**2) <= (power or np.inf) and np.abs(np.diff(x)).max() <= (step or np.inf)
+        assert min(len(list(run)) for _, run in groupby(x)) >= hold
+    for j, (lo, hi) in enumerate(limits.get("output_bounds", ())):
+        y = sum(np.convolve(x, h)[: len(x)] for x, h in zip(u.T, model["baseline"][:, j].T))
+        assert lo <= y.min() <= y.max() <= hi
+
+
+def check_random_rig(seed):
+    N, n, model, limits = random_rig(np.random.default_rng(seed))
+    options = {"starts": 1, "progress": False, **model, **limits}
+    first = smm.design_input(N, n, rng=seed, **options)
+    design = smm.design_input(N, n, u0=first.u, **options)
+    for found in (first, design):
+        assert_meets(found, model, limits)
+        assert 0 < found.lower_bound * (1 - 1e-9) <= found.cost < np.inf
+    assert design.cost <= first.cost
+    if not model["offset"] and model["baseline"] is not None and model["baseline"].all():
+        assert smm.score_input(design.u, n, **model).cost == pytest.approx(design.cost, rel=1e-3)
+    return design
+
+
+@pytest.mark.filterwarnings("ignore:The input is exciting enough only")
+@pytest.mark.parametrize("seed", range(16))
+def test_random_rig(seed):
+    check_random_rig(seed)

@@ -6,7 +6,8 @@
 __all__ = ['MEMORY', 'MAX_STEPS', 'SPHERE_TOLERANCE', 'FINE_TOLERANCE', 'ROUGH_TOLERANCE', 'CERTIFIED', 'PENALTY',
            'PENALTY_GROWTH', 'ROUNDS', 'ROUND_STEPS', 'OVERSHOOT', 'ENERGY_STARTS', 'LONG_RECORD', 'PEAK_CEILING',
            'GENTLE_STEPS', 'BOX_STARTS', 'BOX_BUDGET', 'SLOWDOWN', 'ROAM_STEPS', 'ROAM_CEILING', 'STICKY_RECORD',
-           'IPOPT_DRAWS']
+           'IPOPT_DRAWS', 'WALL_POWERS', 'WALL_STEPS', 'RIG_STARTS', 'BALL_STARTS', 'CLOSE_BOUND_SAMPLES',
+           'BOX_MIXTURE', 'BALL_MIXTURE', 'MIXTURE_TOLERANCE', 'MIXTURE_STEPS', 'SPECTRUM_STEPS']
 
 # %% ../../nbs/library/design/05_tuning.ipynb #74ac72e7
 MEMORY = 8  # gradients that L-BFGS-B keeps; each one makes a step dearer
@@ -37,3 +38,13 @@ ROAM_STEPS = 60  # steps on the sphere that make a start
 ROAM_CEILING = 0.9  # there, samples are charged above this share of the bound
 STICKY_RECORD = 150  # above this many samples, a given start is shaken off the corners first
 IPOPT_DRAWS = 100  # random inputs, of which the cheapest is the start; a solve costs far more
+
+# %% ../../nbs/library/design/05_tuning.ipynb #75a0cc56
+WALL_POWERS = 2, 6  # the p of the charges under which a start roams: a sphere, then a round box
+WALL_STEPS = 25  # steps under each, by which the signal's shape has formed
+RIG_STARTS = 12  # descents for a short record within bounds; each doubling gains less than the last
+BALL_STARTS = 2  # under an energy limit alone, nearly every descent ends close to the bound
+CLOSE_BOUND_SAMPLES = 400  # over all inputs. Beyond this the close bound costs more than the search
+BOX_MIXTURE, BALL_MIXTURE = 6, 3  # records in the bound's mixture; more do not tighten it
+MIXTURE_TOLERANCE, MIXTURE_STEPS = 1e-7, 120  # the bound loses the root of what a descent leaves
+SPECTRUM_STEPS = 100  # the long bound gains as one over their number

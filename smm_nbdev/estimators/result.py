@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MOST_SUMMARY_MODELS', 'MOST_REPORTED_MODELS', 'respond', 'Estimate']
 
-# %% ../../nbs/library/estimators/11_result.ipynb #8d5a6519
+# %% ../../nbs/library/estimators/11_result.ipynb #47fcf10f
 import os
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -20,11 +20,13 @@ from ..answers import digest, frequency
 from ..answers.findings import Findings, Log
 from ..answers.forms import FORMS, Form
 from ..answers.frequency import FrequencyResponse
+from ..answers.handover import handover
 from ..answers.plots import draw_bode, draw_in_time
 from ..answers.process import ProcessModel
 from ..answers.process_fit import advice, fit_process
 from ..answers.reduction import reduced
 from ..answers.validation import Validation, fewest_rows, validated
+from ..baselines import Baseline
 from smm_nbdev.checks import (
     Array,
     Complex,
@@ -40,6 +42,7 @@ from smm_nbdev.checks import (
 from ..errors import option, warn
 from .auto.problem import STILL
 from ..experiments import Recording, as_pair
+from ..files.baselines import write_baseline
 from ..progress import showing
 from smm_nbdev.reports import (
     Axes,
@@ -65,7 +68,7 @@ def respond(h: Array, u: Array) -> Array:
     """The output (N, n_y) of coefficients (n, n_y, n_u) for an input (N, n_u), from rest."""
     return np.column_stack([Transfer(b, np.ones(1)).run(u) for b in h.transpose(1, 2, 0)])
 
-# %% ../../nbs/library/estimators/11_result.ipynb #945f500d
+# %% ../../nbs/library/estimators/11_result.ipynb #59ef331d
 MOST_SUMMARY_MODELS = 4  # pairs that get a process model unasked, at a fraction of a second each
 MOST_REPORTED_MODELS = 9  # pairs whose process models a report waits for
 
@@ -136,6 +139,11 @@ class Estimate(Summary):
             self.input_names,
             self.output_names,
         )
+
+    @cached_property
+    def _baseline(self) -> Baseline:
+        with one_thread():
+            return handover(self._findings, self.noise_var)
 
     @cached_property
     def _uncut(self) -> Findings:
@@ -390,6 +398,15 @@ class Estimate(Summary):
                 f"its tail. Estimate again with a larger {option('n_lags')} if you need it."
             )
         write_table(path, columns)
+
+    def to_json(self, path: str | os.PathLike[str]) -> None:
+        """Write all that a design can use of this estimate, for `read_baseline`.
+
+        That is the whole response, its errors, the noise and the test's input, but not its output.
+
+        >>> smm.Estimate(np.ones(3), np.eye(3), "ls").to_json(folder / "baseline.json")
+        """
+        write_baseline(path, self._baseline)
 
     def to_scipy(self) -> signal.StateSpace:
         """A discrete SciPy system from u − u_offset to y − y_offset, equal to `predict`.

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Explorer', 'explore']
 
-# %% ../../nbs/library/explorer/05_dashboard.ipynb #dea5d32f
+# %% ../../nbs/library/explorer/05_dashboard.ipynb #94be4473
 import html
 
 import ipywidgets as widgets
@@ -15,10 +15,10 @@ from ..design.result import Design
 from ..errors import collecting
 from .picture import Picture
 from .recipe import recipe
-from .scene import PLANTS, Scene, Settings, Study
+from .scene import BAND, PLANTS, Scene, Settings, Study
 from ..plants import Plant, PlantLike, as_plant
 
-# %% ../../nbs/library/explorer/05_dashboard.ipynb #c6b503ba
+# %% ../../nbs/library/explorer/05_dashboard.ipynb #1c3d7760
 def _controls(plants: list[str]) -> dict[str, widgets.ValueWidget]:
     look = {"style": {"description_width": "108px"}, "layout": {"width": "auto"}}
     slide, start = {"continuous_update": False, **look}, Settings()
@@ -26,12 +26,20 @@ def _controls(plants: list[str]) -> dict[str, widgets.ValueWidget]:
     limits = {"energy: mean u² ≤ E₀": "energy", "magnitude: |u| ≤ ū": "magnitude"}
     baselines = {
         "SMM, from a first test": "smm",
+        "auto, from a first test": "auto",
         "kernel, from a first test": "kernel",
         "N4SID, from a first test": "n4sid",
         "the true plant": "true",
         "none": "none",
     }
     solvers = {"reduced (fast)": "reduced", "IPOPT (the paper's)": "ipopt"}
+    targets = {
+        "‖g‖² (the paper's)": "smm",
+        "impulse response": "impulse",
+        "step response": "step",
+        "frequencies {:g} to {:g}".format(*BAND): "frequency",
+    }
+    estimators = {"SMM (the paper's)": "smm", "auto (slow)": "auto", "kernel (slow)": "kernel"}
     return {
         "N": widgets.IntSlider(start.N, 20, 250, description="Samples N", **slide),
         "n": widgets.IntSlider(start.n, 2, 50, description="Lags n", **slide),
@@ -53,15 +61,20 @@ def _controls(plants: list[str]) -> dict[str, widgets.ValueWidget]:
         "plant": widgets.Dropdown(options=plants, description="Plant G", **look),
         "baseline": widgets.Dropdown(options=baselines, description="Baseline hᵇ", **look),
         "solver": widgets.Dropdown(options=solvers, description="Solver", **look),
+        "target": widgets.Dropdown(options=targets, description="Target", **look),
+        "estimator": widgets.Dropdown(options=estimators, description="Estimator", **look),
     }
 
 
 def _headline(scene: Scene) -> str:
     fits = ", ".join(f"{name} {np.median(trial.fits):.1f}" for name, trial in scene.trials.items())
     design = scene.design
-    return f"Median W: {fits}. Planned ‖g‖² = {design.cost:.4g}, {design.gap:.2%} above its bound."
+    cost = "‖g‖²" if design.target == "smm" else "mean square error"
+    return (
+        f"Median W: {fits}. Planned {cost} = {design.cost:.4g}, {design.gap:.2%} above its bound."
+    )
 
-# %% ../../nbs/library/explorer/05_dashboard.ipynb #97668d2b
+# %% ../../nbs/library/explorer/05_dashboard.ipynb #3603771b
 class Explorer(widgets.VBox):  # type: ignore[misc]
     """The dashboard. `design` is the design on screen, or None if the setting is impossible."""
 
@@ -94,6 +107,9 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         self._draw += 1
         self._refresh()
 
+    def _tell(self, progress: str) -> None:
+        self.status.value = f"<b>Computing…</b> {html.escape(progress)}"
+
     def _refresh(self, _: object = None) -> None:
         settings = Settings(
             **{k: control.value for k, control in self.controls.items()}, draw=self._draw
@@ -102,7 +118,7 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         self.image.add_class("smm-busy")
         try:
             with collecting() as doubts:
-                scene = self._study.scene(settings)
+                scene = self._study.scene(settings, self._tell)
             self.image.value, self.image.layout.display = self._picture.png(scene), None
             self.design, self.code, message = scene.design, recipe(scene), _headline(scene)
         except (Exception, KeyboardInterrupt) as error:  # a callback has nobody to raise to

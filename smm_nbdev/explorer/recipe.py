@@ -8,7 +8,7 @@ __all__ = ['recipe']
 # %% ../../nbs/library/explorer/04_recipe.ipynb #b9dcec49
 from .scene import FILTERS, PLANTS, PRIOR_SEED, Scene
 
-# %% ../../nbs/library/explorer/04_recipe.ipynb #d6c9ccc8
+# %% ../../nbs/library/explorer/04_recipe.ipynb #c9fe94f6
 def recipe(scene: Scene) -> str:
     """Python that reproduces the design and the two estimates of a scene."""
     s, noise = scene.settings, f"noise_var={scene.noise_var:g}"
@@ -25,15 +25,16 @@ def recipe(scene: Scene) -> str:
     sizes, limit = f"{s.n}, n_past={s.L0}", f"{name}={value}"
     prior = f"plant.respond(usual, {noise}, rng={PRIOR_SEED})"
     first = f"smm.estimate(usual, {prior}, {sizes}, method={s.baseline!r})"
-    seed = s.noise_seeds[0]
+    seed, purpose = s.noise_seeds[0], "".join(f"{k}={x!r}, " for k, x in s.purpose.items())
+    told = f"{sizes}, {noise}" if s.estimator == "smm" else s.n
     return "\n".join(
         [
             *lines,
             f"usual = smm.{'gaussian' if name == 'power' else 'prbs'}({s.N}, {limit}, rng=0)",
             "baseline = " + {"true": "plant", "none": "None"}.get(s.baseline, first),
             f"design = smm.design_input({s.N}, {sizes}, {noise}, baseline=baseline, {limit},",
-            f"                          solver={s.solver!r}, starts={s.starts}, rng=0)",
+            f"                          {purpose}solver={s.solver!r}, starts={s.starts}, rng=0)",
             f"records = [(u, plant.respond(u, {noise}, rng={seed})) for u in (design.u, usual)]",
-            f"estimates = [smm.estimate(u, y, {sizes}, {noise}, method='smm') for u, y in records]",
+            f"estimates = [smm.estimate(u, y, {told}, method={s.estimator!r}) for u, y in records]",
         ]
     )

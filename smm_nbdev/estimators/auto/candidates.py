@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['deviance', 'criterion', 'shifts', 'stabilised', 'outlasts', 'Candidate']
 
-# %% ../../../nbs/library/estimators/auto/03_candidates.ipynb #6d1b3764
+# %% ../../../nbs/library/estimators/auto/03_candidates.ipynb #e4e3104e
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ import numpy as np
 from ...checks import Array, Mask
 from . import tuning
 from .problem import Problem
-from ...responses import Transfer, divided
+from ...responses import Filter, Transfer, divided
 
 # %% ../../../nbs/library/estimators/auto/03_candidates.ipynb #528c07ee
 def deviance(squares: float, rows: int, least: float) -> float:
@@ -53,7 +53,7 @@ def outlasts(a: Array, n_samples: int) -> bool:
     """Whether a root of a is so near 1 that a step cannot settle in this many samples."""
     return bool(np.any(np.abs(np.roots(a) - 1) < tuning.SETTLING / n_samples))
 
-# %% ../../../nbs/library/estimators/auto/03_candidates.ipynb #4e68a47e
+# %% ../../../nbs/library/estimators/auto/03_candidates.ipynb #d975b4e0
 class Candidate(NamedTuple):
     """One fitted model of one output. `innovations` and `disturbance` cover the used rows."""
 
@@ -68,6 +68,7 @@ class Candidate(NamedTuple):
     without: Callable[[slice], Transfer]  # the plant, fitted again without some rows
     integrates: bool = False
     runs_away: bool = False  # the fit was clearly unstable, and `plant` is its mirror image
+    whitener: Filter | None = None  # takes the disturbance to the innovations
 
     @property
     def is_coloured(self) -> bool:

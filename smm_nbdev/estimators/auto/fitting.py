@@ -67,7 +67,7 @@ def _descend(model: Rational, poles: Poles, bar: float) -> tuple[Point, Array, A
             break
     return point, R, v, steps
 
-# %% ../../../nbs/library/estimators/auto/08_fitting.ipynb #fa86ada7
+# %% ../../../nbs/library/estimators/auto/08_fitting.ipynb #c8a9776a
 class Fitted(NamedTuple):
     """A rational candidate, with what a search needs to go on from it."""
 
@@ -120,6 +120,7 @@ def fit_structure(model: Rational, poles: Poles, family: str, bar: float = np.in
         score=_penalised(model, point, float(e @ e)),
         drift=drift,
         without=without,
+        whitener=(poles.d, poles.c),
         integrates=structure.integrator,
     )
     return Fitted(candidate, structure, poles, steps)

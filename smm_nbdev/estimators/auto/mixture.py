@@ -42,7 +42,7 @@ def unseen_roots(problem: Problem, best: Candidate, m: int) -> list[Array]:
         roots.append(tuning.DOUBT**0.5 * fade[:, None] * np.linalg.cholesky(linalg.toeplitz(row)))
     return roots
 
-# %% ../../../nbs/library/estimators/auto/12_mixture.ipynb #2d317b19
+# %% ../../../nbs/library/estimators/auto/12_mixture.ipynb #3d6c0298
 @dataclass(frozen=True, eq=False)
 class Mixture:
     """One output's candidates. `weights` make the answer, and the rest its error bars."""
@@ -105,8 +105,9 @@ class Mixture:
         """What an Estimate keeps of that covariance, for all lags at once."""
         believed = tuple(Member(p, c.plant, c.root) for p, c in self._believed)
         order_free = Member(tuning.DOUBT, self.order_free.plant, self.order_free.root)
-        placing, drifts = np.eye(len(self.unseen)), self.best.drifts
-        return Spread(self.terms, believed, order_free, tuple(self.unseen), placing, drifts)
+        unseen, placing, best = tuple(self.unseen), np.eye(len(self.unseen)), self.best
+        whitener = best.whitener if best.is_coloured else None
+        return Spread(self.terms, believed, order_free, unseen, placing, best.drifts, whitener)
 
     def gain(self) -> tuple[Array, Array]:
         """The gain from each input, and its standard error."""

@@ -76,7 +76,7 @@ def plan(problem: Problem, reach: int) -> tuple[Problem, Size, Size]:
         short = long
     return problem, Size(long, 0, plain), Size(min(short, long), n_past, with_past)
 
-# %% ../../../nbs/library/estimators/auto/06_regularised.ipynb #78473d89
+# %% ../../../nbs/library/estimators/auto/06_regularised.ipynb #e88a9995
 QUIETER = 6.0  # the log of 400: a pilot has no transient, so it may overrate the noise this much
 
 
@@ -141,6 +141,7 @@ def fit_regularised(problem: Problem, size: Size) -> tuple[Candidate, Problem]:
         score=criterion(problem, float(e @ e), freedom, tuning.SHRUNK_PRICE),
         drift=theta[-1] / np.linalg.norm(root[-1]),
         without=without,
+        whitener=(plant.a, np.ones(1)),
         runs_away=_runs_away(equations, theta),
     )
     has_gaps = not all(run.measured.all() for run in problem.runs)

@@ -1,0 +1,287 @@
+"""What a design for a purpose gains, through the whole loop: purposes.py [TABLE ...]"""
+
+import sys
+from functools import cache
+
+import numpy as np
+from common import quiet, table
+from joblib import Parallel, delayed
+from scipy import signal
+
+import smm_nbdev as smm
+from smm_nbdev.studies.bank import random_plant, two_lags
+
+N, LAGS, NOISE_VAR, WHOLE = 120, 30, 0.01, 600
+PLANTS, DRAWS, HOLDS = 40, 6, (1, 3, 8)
+KINDS = {"two lags": two_lags, "random": random_plant}
+BOX = {"bounds": (-1, 1), "rng": 0, "progress": False}
+PLAIN = {"n_past": 8, "noise_var": NOISE_VAR}
+BAND, LATER = (0.05, 0.15), np.r_[np.linspace(0, 1, 20), np.ones(20), np.zeros(20)]
+TARGETS = {
+    "impulse": {"target": "impulse"},
+    "step": {"target": "step"},
+    "frequency": {"target": "frequency", "band": BAND},
+    "prediction": {"target": LATER},
+}
+SEED = 2027  # the tuning values were set on other plants
+
+
+def errors(estimate, h):
+    """The mean square error of each target, for a true response h of shape (lags, n_y, n_u)."""
+    pulses = np.multiply.outer(np.eye(h.shape[2]), signal.unit_impulse(WHOLE)).transpose(0, 2, 1)
+    rest = estimate.predict(0 * pulses[0])
+    e = np.stack([estimate.predict(u) - rest for u in pulses], axis=2) - h
+    spectrum = np.exp(-2j * np.pi * np.outer(np.linspace(*BAND, 50), range(WHOLE))) @ e[:, 0, 0]
+    parts = (
+        e[:LAGS],
+        e[:LAGS].cumsum(axis=0),
+        spectrum,
+        np.convolve(LATER, e[:, 0, 0])[: len(LATER)],
+    )
+    return [np.mean(np.abs(x) ** 2) for x in parts]
+
+
+def measured(h, u, seed, wander=0.0):
+    """The outputs for inputs (N, n_u) from rest. Records of one seed share their noise."""
+    noise, steps = (
+        np.random.default_rng([*seed, k]).standard_normal((len(u), h.shape[1])) for k in (0, 1)
+    )
+    clean = signal.fftconvolve(u[:, None], h, axes=0)[: len(u)].sum(axis=2)
+    return clean + NOISE_VAR**0.5 * (noise + wander * steps.cumsum(axis=0))
+
+
+def prbs(length, hold, seed, n_inputs=1):
+    return np.column_stack(
+        [smm.prbs(length, hold=hold, rng=[*seed, 9, i]) for i in range(n_inputs)]
+    )
+
+
+def first_test(h, k, length=N, wander=0.0):
+    """Every other plant gets a plain PRBS, and the rest one that is held three samples."""
+    u = prbs(length, HOLDS[k % 2], [SEED, k], h.shape[2])
+    y = measured(h, u, [SEED, k, DRAWS], wander)
+    return smm.estimate(u, y, LAGS, progress=False), (u, y)
+
+
+def contest(h, k, inputs, draws=DRAWS, wander=0.0, earlier=()):
+    """For each input, or function of a seed: its mean square errors, and then its promise."""
+    found = {}
+    for name, source in inputs.items():
+        rows = []
+        for seed in ([SEED, k, draw] for draw in range(draws)):
+            u = source(seed) if callable(source) else source.u.reshape(len(source.u), -1)
+            us, ys = zip(*earlier, (u, measured(h, u, seed, wander)), strict=True)
+            rows.append(errors(smm.estimate(list(us), list(ys), LAGS, progress=False), h))
+        found[name] = [*np.mean(rows, axis=0), np.nan if callable(source) else source.cost]
+    return found
+
+
+class Results:
+    """Contests on many plants. A figure is a geometric mean over them."""
+
+    def __init__(self, job, count, *arguments):
+        self.plants = Parallel(-1)(delayed(job)(k, *arguments) for k in range(count))
+
+    def logs(self, name, target):
+        return np.log([found[name][[*TARGETS, "promise"].index(target)] for found in self.plants])
+
+    def best(self, target, prefix="PRBS"):
+        return min(
+            (f"{prefix} {hold}" for hold in HOLDS), key=lambda x: self.logs(x, target).mean()
+        )
+
+    def ratio(self, name, target, rival=None):
+        """With its standard error."""
+        logs = self.logs(name, target) - self.logs(rival or self.best(target), target)
+        return (
+            f"{np.exp(logs.mean()):.2f} ± {np.exp(logs.mean()) * logs.std() / len(logs) ** 0.5:.2f}"
+        )
+
+    def honesty(self, name, target):
+        """The measured rms error over expected_std, and how often that is within a factor of 1.5."""
+        logs = (self.logs(name, target) - self.logs(name, "promise")) / 2
+        return f"{np.exp(logs.mean()):.2f} ({np.mean(np.abs(logs) < np.log(1.5)):.0%})"
+
+    def matching_length(self, name, target):
+        """At which the best PRBS would do as well, from its errors at N and 2N on log axes."""
+        short, long = (self.logs(self.best(target, x), target).mean() for x in ("PRBS", "long"))
+        return f"{N * 2 ** ((short - self.logs(name, target).mean()) / (short - long)):.0f}"
+
+
+def usual(length=N, prefix="PRBS", n_inputs=1):
+    return {f"{prefix} {x}": lambda seed, x=x: prbs(length, x, seed, n_inputs) for x in HOLDS}
+
+
+def response(kind, k):
+    return KINDS[kind]([SEED, k]).impulse_response(WHOLE)[:, None, None]
+
+
+def stretched(h, factor):
+    """The plant with every time constant, and its dead time, multiplied by `factor`."""
+    lags = np.arange(len(h))
+    return np.diff(np.interp(lags / factor, lags, h.cumsum()), prepend=0)
+
+
+def one_input(k, kind):
+    quiet()
+    h = response(kind, k)
+    rough, _ = first_test(h, k)
+    inputs = (
+        usual() | usual(2 * N, "long") | {"smm": smm.design_input(N, LAGS, baseline=rough, **BOX)}
+    )
+    inputs |= {x: smm.design_input(N, LAGS, baseline=rough, **TARGETS[x], **BOX) for x in TARGETS}
+    for target in ("impulse", "step"):
+        for name, model in [
+            ("slow", stretched(h, 2)),
+            ("fast", stretched(h, 0.5)),
+            ("blind", None),
+        ]:
+            options = {"target": target, "baseline": model, "noise_var": NOISE_VAR}
+            inputs[f"{target}, {name}"] = smm.design_input(N, LAGS, **options, **BOX)
+    return contest(h, k, inputs)
+
+
+@cache
+def loop(kind):
+    return Results(one_input, PLANTS, kind)
+
+
+def gains():
+    def row(kind, target):
+        r = loop(kind)
+        ratios = r.ratio("smm", target), r.ratio(target, target)
+        length = r.matching_length(target, target)
+        return [kind, target, r.best(target)[5:], *ratios, length, r.honesty(target, target)]
+
+    header = [
+        "plants",
+        "target",
+        "best hold",
+        '"smm" design',
+        "design for it",
+        "PRBS length to match",
+    ]
+    table(
+        [*header, "measured / expected_std"], (row(x, target) for x in KINDS for target in TARGETS)
+    )
+
+
+def wrong_baselines():
+    def row(kind, target):
+        r, names = loop(kind), [f"{target}, {x}" for x in ("slow", "fast", "blind")]
+        cells = [r.ratio(name, target, "PRBS 1") for name in [target, *names]]
+        return [kind, target, *cells, r.ratio(names[2], target), r.honesty(names[2], target)]
+
+    header = ["plants", "target", "first test", "twice as slow", "twice as fast", "none"]
+    header += ["none, over the best PRBS", "none: measured / expected_std"]
+    table(header, (row(kind, target) for kind in KINDS for target in ("impulse", "step")))
+
+
+def special_rig(k, pooled, wander):
+    quiet()
+    h = response("two lags", k)
+    rough, record = first_test(h, k, wander=wander)
+    designs = {
+        "told": {"baseline": rough, "pooled": pooled},
+        "untold": {"baseline": rough} if pooled else {"baseline": h, "noise_var": NOISE_VAR},
+    }
+    inputs = {x: smm.design_input(N, LAGS, target="step", **designs[x], **BOX) for x in designs}
+    return contest(h, k, usual() | inputs, 4, wander, [record] if pooled else [])
+
+
+def special_rigs():
+    def row(name, *case):
+        r = Results(special_rig, 24, *case)
+        return [
+            name,
+            r.best("step")[5:],
+            r.ratio("told", "step"),
+            r.ratio("untold", "step"),
+            r.honesty("told", "step"),
+        ]
+
+    cases = [("analysed with the first test", True, 0.0), ("the output wanders", False, 1.0)]
+    header = ["case", "best hold", "design, told", "design, not told", "measured / expected_std"]
+    table(header, (row(*case) for case in cases))
+
+
+def in_turn(u):
+    """Each of two inputs moves for half of the time."""
+    return u * np.repeat(np.eye(2), len(u) // 2, axis=0)
+
+
+def plain_error(h, k, draw):
+    """The mean square error of the SMM's coefficients."""
+    records = (
+        (u := draw(seed), measured(h, u, seed)) for seed in ([SEED, k, x] for x in range(20))
+    )
+    return np.mean(
+        [(smm.estimate(*x, LAGS, method="smm", **PLAIN).h - h[:LAGS]) ** 2 for x in records]
+    )
+
+
+def two_by_two(k):
+    quiet()
+    pairs = [two_lags([SEED, k, pair]).impulse_response(WHOLE) for pair in range(4)]
+    h = np.transpose(pairs).reshape(-1, 2, 2) * [[1, 0.5], [-0.5, 1]]
+    rough, _ = first_test(h, k, 2 * N)
+    inputs = usual(2 * N, n_inputs=2)
+    inputs |= {f"turns {x}": lambda seed, x=x: in_turn(prbs(2 * N, x, seed, 2)) for x in HOLDS}
+    for target in ("impulse", "step"):
+        inputs[target] = smm.design_input(2 * N, LAGS, target=target, baseline=rough, **BOX)
+    joint = smm.design_input(2 * N, LAGS, baseline=rough, **PLAIN, **BOX)
+    owns = h[:, :, :1], h[:, :, 1:]
+    alone = [smm.design_input(N, LAGS, baseline=own, **PLAIN, **BOX).u[:, None] for own in owns]
+    return contest(h, k, inputs, draws=3) | {
+        "plain, smm": [plain_error(h, k, lambda seed: joint.u), 0, 0, 0, joint.expected_std**2],
+        "plain, PRBS 1": [plain_error(h, k, inputs["PRBS 1"])],
+        "plain, turns": [
+            np.mean([plain_error(x, k, lambda seed, u=u: u) for x, u in zip(owns, alone)])
+        ],
+    }
+
+
+def two_inputs():
+    r = Results(two_by_two, 20)
+    rows = [
+        [x, "auto", r.ratio(x, x, r.best(x, "turns")), r.ratio(x, x), r.honesty(x, x)]
+        for x in ("impulse", "step")
+    ]
+    rivals = (r.ratio("plain, smm", "impulse", f"plain, {x}") for x in ("turns", "PRBS 1"))
+    rows.append(["smm", "smm", *rivals, r.honesty("plain, smm", "impulse")])
+    header = ["target", "estimator", "over one at a time", "over independent PRBSs"]
+    table([*header, "measured / expected_std"], rows)
+
+
+def paper_case():
+    plant, known = smm.paper_plant(), {"noise_var": NOISE_VAR, "progress": False}
+    for name, limit in {"energy": {"power": 1}, "magnitude": {"bounds": (-1, 1)}}.items():
+        designs = [
+            smm.design_input(63, 13, target="impulse", baseline=plant, rng=k, **known, **limit)
+            for k in range(20)
+        ]
+        draw = {name: lambda rng, designs=designs: designs[rng.integers(20)]}
+        runs = smm.monte_carlo(
+            plant, draw, 13, methods=["auto"], runs=400, n_jobs=-1, rng=SEED, **known
+        )
+        gap = np.median([design.gap for design in designs])
+        yield [
+            name,
+            *(f"{x:.1f}" for x in runs.fit.quantile([0.5, 0.05])),
+            f"{runs.coverage.mean():.1%}",
+            f"{gap:.1%}",
+        ]
+
+
+TABLES = {
+    "gains": gains,
+    "wrong": wrong_baselines,
+    "rigs": special_rigs,
+    "two": two_inputs,
+    "paper": lambda: table(["limit", "median W", "5th percentile", "covered", "gap"], paper_case()),
+}
+
+if __name__ == "__main__":
+    quiet()
+    for name in sys.argv[1:] or TABLES:
+        TABLES[name]()
