@@ -51,9 +51,9 @@ def measured(h, u, seed, wander=0.0):
 
 
 def prbs(length, hold, seed, n_inputs=1):
-    return np.column_stack(
-        [smm.prbs(length, hold=hold, rng=[*seed, 9, i]) for i in range(n_inputs)]
-    )
+    """A second input runs backwards: a mere shift of the same sequence would not be independent."""
+    first, second = (smm.prbs(length, hold=hold, rng=[*seed, 9, i]) for i in (0, 1))
+    return np.column_stack([first, second[::-1]][:n_inputs])
 
 
 def first_test(h, k, length=N, wander=0.0):
@@ -98,7 +98,7 @@ class Results:
         )
 
     def honesty(self, name, target):
-        """The measured rms error over expected_std, and how often that is within a factor of 1.5."""
+        """The measured rms error over expected_std, and how often it is within a factor of 1.5."""
         logs = (self.logs(name, target) - self.logs(name, "promise")) / 2
         return f"{np.exp(logs.mean()):.2f} ({np.mean(np.abs(logs) < np.log(1.5)):.0%})"
 
@@ -177,16 +177,18 @@ def wrong_baselines():
     table(header, (row(kind, target) for kind in KINDS for target in ("impulse", "step")))
 
 
-def special_rig(k, pooled, wander):
+def special_rig(k, length, pooled, wander):
     quiet()
     h = response("two lags", k)
-    rough, record = first_test(h, k, wander=wander)
+    rough, record = first_test(h, k, length, wander)
     designs = {
         "told": {"baseline": rough, "pooled": pooled},
         "untold": {"baseline": rough} if pooled else {"baseline": h, "noise_var": NOISE_VAR},
     }
-    inputs = {x: smm.design_input(N, LAGS, target="step", **designs[x], **BOX) for x in designs}
-    return contest(h, k, usual() | inputs, 4, wander, [record] if pooled else [])
+    inputs = {
+        x: smm.design_input(length, LAGS, target="step", **designs[x], **BOX) for x in designs
+    }
+    return contest(h, k, usual(length) | inputs, 4, wander, [record] if pooled else [])
 
 
 def special_rigs():
@@ -200,7 +202,10 @@ def special_rigs():
             r.honesty("told", "step"),
         ]
 
-    cases = [("analysed with the first test", True, 0.0), ("the output wanders", False, 1.0)]
+    cases = [
+        ("analysed with the first test", N, True, 0.0),
+        ("the output wanders", 300, False, 0.3),
+    ]
     header = ["case", "best hold", "design, told", "design, not told", "measured / expected_std"]
     table(header, (row(*case) for case in cases))
 

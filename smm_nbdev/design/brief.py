@@ -6,7 +6,8 @@
 __all__ = ['TargetName', 'TARGETS', 'Levels', 'Ranges', 'MAX_DESIGN_PAIRS', 'MAX_PURPOSE_VALUES', 'FEWEST_LEVELS', 'RUNAWAY',
            'Arguments', 'channels', 'fewest_samples', 'Brief', 'make_brief', 'understood']
 
-# %% ../../nbs/library/design/18_brief.ipynb #21d990e2
+# %% ../../nbs/library/design/18_brief.ipynb #42a0f410
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias, cast, get_args
@@ -19,7 +20,7 @@ from ..checks import Array, as_bounds, as_choice, as_count, as_flag, as_number, 
 from .known import as_baseline, channels_of
 from .limits import Limits
 from .purpose.targets import Kind, Target
-from .purpose.tuning import LEAST_HORIZON
+from .purpose.tuning import LEAST_HORIZON, RISEN
 from smm_nbdev.design.request import (
     ASSUMED_NOISE_SHARE,
     MAX_DESIGN_DEPTH,
@@ -32,12 +33,12 @@ from smm_nbdev.design.request import (
     refuse_output_bounds,
 )
 from .rig import WAIT, Prediction, Range, Rig, feasible
-from ..errors import ExcitationError, option
+from ..errors import ExcitationError, option, warn
 from ..estimators.signal_model import default_past
 from ..plants import PlantLike
 from ..signals import as_band
 
-# %% ../../nbs/library/design/18_brief.ipynb #1625cf73
+# %% ../../nbs/library/design/18_brief.ipynb #3e165708
 TargetName: TypeAlias = Literal["smm", "impulse", "step", "frequency"]
 TARGETS: tuple[TargetName, ...] = get_args(TargetName)
 Levels: TypeAlias = float | Sequence[float | None] | Array | None
@@ -97,6 +98,8 @@ def channels(a: Arguments) -> tuple[int, int]:
     own = [len(x) for name in ("bounds", "power", "max_step", "min_hold") if (x := a.several(name))]
     columns = () if isinstance(a.target, str) else as_signal(a.target, "target").shape[1:]
     n_y, n_u = len(a.several("noise_var") or [0]), told or next(iter([*own, *columns]), 1)
+    if isinstance(a.baseline, str | os.PathLike):
+        raise ValueError("baseline is the name of a file. Pass read_baseline(name) instead.")
     if a.baseline is not None:
         n_y, n_u = channels_of(a.baseline, n_u)
     if told not in (None, n_u):
@@ -162,7 +165,7 @@ def _prediction(baseline: Baseline, h: Array, centres: Array) -> Prediction:
     u_level = baseline.u_offset + 0 * centres if baseline.has_operating_point else centres
     return Prediction(h, u_level, baseline.y_offset + np.zeros(h.shape[1]))
 
-# %% ../../nbs/library/design/18_brief.ipynb #d1bd716a
+# %% ../../nbs/library/design/18_brief.ipynb #2f3ffd7c
 def _target(a: Arguments, n: int, n_y: int, level: Array) -> Target | None:
     """None for the paper's criterion. An input to predict is measured from `level`."""
     if isinstance(a.target, str):
@@ -185,29 +188,46 @@ def _target(a: Arguments, n: int, n_y: int, level: Array) -> Target | None:
 
 
 def _check_target(a: Arguments) -> None:
-    name = as_choice(a.target, "target", TARGETS) if isinstance(a.target, str) else None
+    is_signal = np.iterable(a.target) and not isinstance(a.target, str)
+    name = None if is_signal else as_choice(a.target, "target", TARGETS)
     if a.band is not None and name != "frequency":
         raise ValueError(f"{option('band')} goes with {option('target', 'frequency')}. Add that.")
+    if is_signal and (shape := as_signal(a.target, "target").shape)[1] > max(
+        shape[0], MAX_DESIGN_PAIRS
+    ):
+        raise ValueError(f"target has shape {shape}: it looks transposed, so try target.T.")
 
-# %% ../../nbs/library/design/18_brief.ipynb #1e659181
+# %% ../../nbs/library/design/18_brief.ipynb #57e108e1
 RUNAWAY = 100  # a response that grows by this much in its last half is unstable
 
 
-def _check_baseline(a: Arguments, baseline: Baseline, target: Target | None) -> None:
-    if a.pooled and not baseline.tests and (target is None or baseline.std is None):
+def _check_pooling(baseline: Baseline, target: Target | None) -> None:
+    if not baseline.tests and (target is None or baseline.std is None):
         raise ValueError(
             f"{option('pooled', True)} needs to know the first test. As the baseline give its "
             "estimate, or the JSON file of that."
         )
-    first, last = (np.abs(x).max(axis=0, initial=0) for x in np.array_split(baseline.h, 2))
-    if (
-        target
-        and len(baseline.h) >= LEAST_HORIZON
-        and np.any((last > RUNAWAY * first) & (first > 0))
-    ):
-        raise ValueError("The baseline is unstable, and an open-loop test needs a stable plant.")
 
-# %% ../../nbs/library/design/18_brief.ipynb #829cc8ba
+
+def _check_response(h: Array, target: Target, N: int) -> None:
+    """Object if the target is infinite or empty for this response, of at least 2N lags."""
+    size = np.abs(h).reshape(len(h), -1)
+    first, last, peak = size[: len(h) // 2].max(axis=0), size[-1], size.max(axis=0)
+    if np.any((last > RUNAWAY * first) & (last > peak / RUNAWAY) & (first > 0)):
+        raise ValueError("The baseline is unstable, and an open-loop test needs a stable plant.")
+    if target.kind == "frequency" and target.band[0] == 0 and np.any(last > peak / 2):
+        raise ValueError(
+            "The baseline's response never dies out, so its frequency response is infinite. Give a "
+            f"{option('band')} that starts above 0."
+        )
+    dead = int(np.argmax(np.any(size > RISEN * peak, axis=1)))
+    if dead >= min(N, target.reach):
+        warn(
+            f"The baseline responds only after {dead} samples, which is beyond the target or the "
+            f"test, so the design means little. Raise {option('n_lags')} or {option('n_samples')}."
+        )
+
+# %% ../../nbs/library/design/18_brief.ipynb #cb289dc7
 @dataclass(frozen=True, eq=False)
 class Brief:
     """A checked request. `target` is None for the paper's criterion."""
@@ -228,8 +248,11 @@ class Brief:
 
 
 def _noise(a: Arguments, baseline: Baseline, sizes: Array) -> tuple[Array, bool]:
-    own = [None] * len(sizes) if baseline.noise_var is None else baseline.noise_var.tolist()
-    known = [y if x is None else x for x, y in zip(a.each("noise_var", len(sizes), "output"), own)]
+    own = [0] * len(sizes) if baseline.noise_var is None else baseline.noise_var.tolist()
+    known = [
+        (y or None) if x is None else x
+        for x, y in zip(a.each("noise_var", len(sizes), "output"), own)
+    ]
     values = [ASSUMED_NOISE_SHARE * y**2 if x is None else x for x, y in zip(known, sizes)]
     return np.array([as_number(x, "noise_var", zero=True) for x in values]), None in known
 
@@ -261,7 +284,10 @@ def make_brief(a: Arguments) -> Brief:
         baseline, baseline.h[:N] if a.is_smm else baseline.response(N), centres
     )
     target = _target(a, n, n_y, prediction.u_level if baseline.has_operating_point else rest)
-    _check_baseline(a, baseline, target)
+    if a.pooled:
+        _check_pooling(baseline, target)
+    if target:
+        _check_response(baseline.response(2 * horizon), target, N)
 
     holds = tuple(as_count(x, "min_hold") for x in a.each("min_hold", n_u))
     rig = feasible(Rig(inputs, holds, tuple(ranges), prediction, None if a.is_smm else rest))

@@ -26,8 +26,8 @@ class Criterion(Protocol):
 
     def log_cost(self, u: Array) -> tuple[float, Array]: ...
 
-# %% ../../nbs/library/design/12_rig_search.ipynb #ec191049
-LEAST_SLOPE = 1e-6  # a cost that answers less to the energy is flat, and is not stretched further
+# %% ../../nbs/library/design/12_rig_search.ipynb #b9b8e4b5
+LEAST_SLOPE = 1e-9  # a cost that answers less to the energy is flat, and is not stretched further
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +65,8 @@ class _Landscape:
         """x after descents with no limits but a charge, whose walls grow steeper."""
         free = replace(self, rig=replace(self.rig, walled=False))
         rig, landscape = free.rig, free.about(x)
+        if landscape.slope == LEAST_SLOPE:  # no input does better than another, so be loud
+            return np.asarray(np.sign(x))
         shares = rig.lengths / rig.lengths.sum()
         is_boxed = np.array([limits.is_boxed for limits in rig.inputs])[rig.owners]
 
