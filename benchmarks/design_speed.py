@@ -7,9 +7,12 @@ import numpy as np
 from common import table, timed
 
 import smm_nbdev as smm
+from smm_nbdev.design.brief import Arguments, understood
+from smm_nbdev.design.judges import judge_of
 from smm_nbdev.design.limits import Limits
 from smm_nbdev.design.problem import Problem
 from smm_nbdev.design.reduced import descend_within
+from smm_nbdev.studies.bank import random_plant, two_lags
 from smm_nbdev.threads import one_thread
 
 NOISE_VAR = 0.01
@@ -85,6 +88,44 @@ def scaling(N):
     return [f"{N:,}", step, f"{total:.2f} s", f"{design.gap:.1e}", f"{peak / 1e6:.0f} MB"]
 
 
+def purpose_race(limit):
+    """At N = 1000 and n = 100: the median over six plants, and the worst ratio."""
+    plants = [smm.paper_plant(), *map(two_lags, range(2)), *map(random_plant, range(3))]
+
+    def seconds(target):
+        options = {"target": target, "rng": 0, "progress": False, **limit}
+        runs = [
+            [timed(smm.design_input, 1000, 100, baseline=x, **options)[0] for x in plants]
+            for _ in range(3)
+        ]
+        return np.median(runs, axis=0)
+
+    plain, *others = map(seconds, ["smm", "impulse", "step", "frequency"])
+    cells = [
+        f"{np.median(x):.2f} s, {np.median(x / plain):.1f}× (worst {np.max(x / plain):.1f}×)"
+        for x in others
+    ]
+    return [next(iter(limit)), f"{np.median(plain):.2f} s", *cells]
+
+
+def purpose_scaling(N):
+    options = {"target": "step", "baseline": smm.paper_plant(), "bounds": (-1, 1)}
+    criterion, u = judge_of(understood(Arguments(N, 100, **options))).criterion, smm.prbs(N)[None]
+    with one_thread():
+        step = np.median([timed(criterion.log_cost, u)[0] for _ in range(9)])
+    tracemalloc.start()
+    total, design = timed(smm.design_input, N, 100, rng=0, progress=False, **options)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return [
+        f"{N:,}",
+        f"{1000 * step:.1f} ms",
+        f"{total:.1f} s",
+        f"{design.gap:.1%}",
+        f"{peak / 1e6:.0f} MB",
+    ]
+
+
 if __name__ == "__main__":
     limits = [{"power": 1}, {"bounds": (-1, 1)}]
     race(63, 13, 8, limits[0], 1)  # imports and caches are not part of a solve
@@ -99,4 +140,9 @@ if __name__ == "__main__":
     table(
         ["N", "one iteration", "whole design", "gap", "peak memory"],
         map(scaling, [10_000, 100_000]),
+    )
+    table(["limit", "smm", "impulse", "step", "frequency"], map(purpose_race, limits))
+    table(
+        ["N", "one gradient", "whole design", "gap", "peak memory"],
+        map(purpose_scaling, [1000, 10_000, 100_000]),
     )

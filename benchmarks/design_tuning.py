@@ -9,6 +9,7 @@ from joblib import Parallel, delayed
 
 import smm_nbdev as smm
 from smm_nbdev.design import reduced, tuning
+from smm_nbdev.design.purpose.error import ExpectedError
 from smm_nbdev.studies.bank import random_plant
 
 PROBLEMS = 40
@@ -21,6 +22,9 @@ KINDS = {
     "box, long": ((150, 1000), BOX),
     "box, from a PRBS": ((75, 300), BOX | {"starts": 1}),
     "slew and output": ((50, 150), BOX | {"max_step": 1, "output_bounds": (-1.5, 1.5)}),
+    "step, energy": ((50, 150), ENERGY | {"target": "step"}),
+    "step, box": ((50, 150), BOX | {"target": "step"}),
+    "step, long": ((300, 600), ENERGY | {"target": "step"}),
     "IPOPT": ((50, 80), BOX | {"solver": "ipopt"}),
 }
 # For each value: the kind of problem on which it acts, and a lower and a higher setting.
@@ -47,6 +51,16 @@ TRIALS = {
     "ROAM_STEPS": ("box, long", 20, 180),
     "ROAM_CEILING": ("box, long", 0.6, 1.3),
     "STICKY_RECORD": ("box, from a PRBS", 0, 300),
+    "WALL_POWERS": ("step, box", (2,), (2, 6, 18)),
+    "WALL_STEPS": ("step, box", 8, 75),
+    "RIG_STARTS": ("step, box", 4, 36),
+    "BALL_STARTS": ("step, energy", 1, 6),
+    "CLOSE_BOUND_SAMPLES": ("step, long", 0, 600),
+    "BOX_MIXTURE": ("step, box", 2, 12),
+    "BALL_MIXTURE": ("step, energy", 1, 6),
+    "MIXTURE_TOLERANCE": ("step, box", 1e-9, 1e-4),
+    "MIXTURE_STEPS": ("step, box", 30, 480),
+    "SPECTRUM_STEPS": ("step, long", 25, 400),
 }
 
 
@@ -57,7 +71,8 @@ def solve(kind, seed, change):
     n, baseline = int(N / rng.uniform(4.5, 8)), random_plant(rng)
     u0 = smm.prbs(N, rng=rng) if kind == "box, from a PRBS" else None
     quiet()
-    counter = mock.patch.object(reduced, "log_cost", wraps=reduced.log_cost)
+    owner, name = (ExpectedError, "with_gradient") if "target" in options else (reduced, "log_cost")
+    counter = mock.patch.object(owner, name, autospec=True, side_effect=getattr(owner, name))
     with mock.patch.multiple(tuning, **change), counter as counted:
         design = smm.design_input(
             N, n, baseline=baseline, u0=u0, rng=rng, progress=False, **options
@@ -71,7 +86,7 @@ def cell(kind, name, value):
     parts = [f"{gap:.4g} %" if gap > 10 else f"{gap:.2g} %" if gap < 0.1 else f"{gap:.2f} %"]
     parts += [f"peak {peak:.2f}"] if "power" in KINDS[kind][1] else []
     parts += [f"{gradients:.0f}"] if gradients else []
-    return f"{value:g}: {', '.join(parts)}"
+    return f"{value if isinstance(value, tuple) else format(value, 'g')}: {', '.join(parts)}"
 
 
 def row(name):

@@ -64,6 +64,10 @@ def test_estimate_then_design(run, tmp_path):
         ("estimate log.csv --lags 13 --inputs power=n_lags", "no column 'power=n_lags'."),
         (f"{DESIGN} --power 1 --plot u.nonsense", "not supported"),
         (f"{DESIGN} --power 1 --plot no/u.png", "does not exist"),
+        (f"{DESIGN} --power 1 --target stp", "--target is one of smm, impulse, step, frequency"),
+        (f"{DESIGN} --power 1 --band 0 0.1", "--band goes with --target frequency"),
+        (f"{DESIGN} --power 1 --target step --pooled", "--pooled needs to know the first test"),
+        (f"{DESIGN} --power 1 --power 2 --n-inputs 3", "--power has 2 entries"),
         (f"{DESIGN} --power 1 --baseline log.csv", "no column 'h'"),
     ],
 )

@@ -26,6 +26,7 @@ def test_every_choice_draws_and_its_code_reproduces_it(explorer):
     ]
     moves += [("baseline", x) for x in ("kernel", "n4sid", "none", "true")]
     moves += [("plant", name) for name in scene.FILTERS]
+    moves += [("target", x) for x in ("impulse", "step", "frequency", "smm")]
     moves += [("solver", "ipopt")] * ipopt.ipopt_available()
     for name, value in moves:
         before, names = bytes(explorer.image.value), {}
@@ -56,6 +57,20 @@ def test_it_shows_that_it_is_busy(explorer):
     explorer.status.observe(lambda change: shown.append(change.new), "value")
     explorer.controls["N"].value = 70
     assert "Computing" in shown[0] and "Median W" in shown[-1]
+
+
+def test_a_slow_estimator_counts_its_runs_and_is_judged_by_the_target(explorer, monkeypatch):
+    monkeypatch.setattr(scene, "SLOW_REPEATS", 1)
+    shown, names = [], {}
+    explorer.controls["target"].value = "step"
+    explorer.controls["baseline"].value = "auto"
+    explorer.status.observe(lambda change: shown.append(change.new), "value")
+    explorer.controls["estimator"].value = "auto"
+    assert "Gaussian input, estimate 1 of 1" in shown[-2]
+
+    exec(explorer.code, names)
+    step = explorer.plant.impulse_response(13).cumsum()
+    assert f"designed {smm.fit_percent(step, names['estimates'][0].h.cumsum()):.1f}" in shown[-1]
 
 
 def test_missing_ipopt_is_explained(explorer, monkeypatch):

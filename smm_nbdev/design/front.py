@@ -87,7 +87,7 @@ def _solve(request: Request, u0: Array | None, effort: Effort) -> Descent:
         found = solve_reduced(problem, limits, v0, effort.starts, effort.rng, watch)
     return Descent(request.limits.enforce(centre + scale * found.u), bool(found.converged))
 
-# %% ../../nbs/library/design/20_front.ipynb #fb5574ea
+# %% ../../nbs/library/design/20_front.ipynb #fc20d1a0
 DULL_START = "u0 is not exciting within the limits. Leave it out."
 
 
@@ -121,9 +121,7 @@ def best_input(judge: Judge, u0: ArrayLike | None, effort: Effort) -> Descent:
     start = None if u0 is None else _as_start(u0, rig.N, len(rig.inputs))
     if start is not None and judge.criterion.cost(rig.signal(rig.unknowns(start))) == np.inf:
         raise ExcitationError(DULL_START)
-    found = search_rig(
-        judge.criterion, judge.balanced, rig, start, effort.starts, effort.rng, watch
-    )
+    found = search_rig(judge.balanced, rig, start, effort.starts, effort.rng, watch)
     if start is not None and rig.allows(start):
         return Descent(min(found.u, start, key=judge.cost), found.converged)
     return found

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LEAST_NOISE_SHARE', 'Judge', 'Value', 'SmmJudge', 'PurposeJudge', 'judge_of', 'report']
 
-# %% ../../nbs/library/design/19_judges.ipynb #34d725d5
+# %% ../../nbs/library/design/19_judges.ipynb #c9851eb6
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -26,7 +26,7 @@ from .purpose.targets import Target
 from .reduced import Watch
 from .request import ASSUMED_NOISE_SHARE, LEAST_LAM, NEGLIGIBLE, TIME_CONSTANTS
 from .result import Design
-from .rig import Prediction
+from .rig import WAIT, Prediction
 from ..excitation import excitation_order
 
 # %% ../../nbs/library/design/19_judges.ipynb #fef1b3be
@@ -67,7 +67,7 @@ class SmmJudge:
     def bound(self, u: Array, watch: Watch) -> float:
         return self.criterion.bound(self.brief.rig.inputs)
 
-# %% ../../nbs/library/design/19_judges.ipynb #271a91e0
+# %% ../../nbs/library/design/19_judges.ipynb #592b8f5f
 LEAST_NOISE_SHARE = 1e-8  # of the output's power. Below it the error just falls in proportion
 
 
@@ -108,20 +108,25 @@ class PurposeJudge:
     def balanced(self) -> ExpectedError:
         return self._planned.balanced(self.brief.rig.reaches)
 
-    def _for(self, u: Array) -> ExpectedError:
+    def _for(self, u: Array) -> Purpose:
         if not self.brief.blind:
-            return self.criterion
-        return self._purpose(np.where(np.ptp(u, axis=1), u.std(axis=1), 1)).criterion
+            return self._planned
+        return self._purpose(np.where(np.ptp(u, axis=1), u.std(axis=1), 1))
 
     @property
     def _quieter(self) -> float:
         return float(self.brief.noise_var.sum() / self._noise_var.sum())
 
     def cost(self, u: Array) -> float:
-        return self._quieter * self._for(u).cost(u)
+        purpose = self._for(u)
+        if np.any(
+            u[:, :WAIT] != self.brief.rest[:, None]
+        ):  # this only raises it, so the bound stands
+            purpose = replace(purpose, waits=False)
+        return self._quieter * purpose.criterion.cost(u)
 
     def bound(self, u: Array, watch: Watch) -> float:
-        rig, criterion = self.brief.rig, self._for(u)
+        rig, criterion = self.brief.rig, self._for(u).criterion
         shells, proofs = list(map(Shell.of, rig.inputs)), [spectral_bound]
         proofs += [relaxed_bound] if self.is_close else []
         return self._quieter * max(prove(criterion, shells, rig.N, watch) for prove in proofs)

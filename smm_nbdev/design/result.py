@@ -18,7 +18,7 @@ from .pictures import draw_input, draw_output, draw_spectrum, own
 from .rig import WAIT, Range
 from ..reports import Axes, AxesLike, Summary, count_axes, get_axes, listed, write_table
 
-# %% ../../nbs/library/design/15_result.ipynb #9fdcb984
+# %% ../../nbs/library/design/15_result.ipynb #affbff5c
 MEASURES = {
     "smm": "for each coefficient",
     "impulse": "in the impulse response",
@@ -154,19 +154,17 @@ class Design(Summary):
 
     def _looseness(self) -> str:
         """Why the bound may be far below the best input, if it is known to be."""
-        ignored, has_purpose = (
-            self._in_force("max_step", "min_hold", "output_bounds"),
-            self.target != "smm",
-        )
-        reasons = {
-            f"it ignores {' and '.join(ignored)}": bool(ignored),
-            "it uses only the tighter of power and bounds": bool(self.power and self.bounds),
-            "only a mixture of inputs could attain it": has_purpose,
-            "it makes no allowance for the wait at the start": self._waits(),
-            "a close one is too costly for so long a test": not self._close_bound,
-        }
-        loose = [reason for reason, holds in reasons.items() if holds]
-        return f"proven, but may be loose: {'; '.join(loose)}" if loose and self.gap > CLOSE else ""
+        ignored = self._in_force("max_step", "min_hold", "output_bounds")
+        ignored += ["the wait at the start"] * self._waits()
+        ignored += ["the wider of power and bounds"] * bool(self.power and self.bounds)
+        reasons = [f"it ignores {', '.join(ignored)}"] if ignored else []
+        if not self._close_bound:
+            reasons.append("a close one is too costly for so long a test")
+        elif self.target != "smm":
+            reasons.append("no single input attains it")
+        if self.u.ndim > 1 or (self.predicted is not None and self.predicted.ndim > 1):
+            reasons.append("the design weighs its channels alike, and the cost by their units")
+        return f"proven, but loose: {'; '.join(reasons)}" if reasons and self.gap > CLOSE else ""
 
     def _facts(self) -> list[tuple[str, str]]:
         names = self._in_force("power", "bounds", "max_step", "min_hold", "output_bounds", "offset")

@@ -81,7 +81,7 @@ class _Landscape:
             ).u
         return x
 
-# %% ../../nbs/library/design/12_rig_search.ipynb #513fe8b4
+# %% ../../nbs/library/design/12_rig_search.ipynb #90f1b142
 def _default_count(rig: Rig) -> int:
     only_energy = all(limits.names == ["power"] for limits in rig.inputs)
     most = tuning.BALL_STARTS if only_energy and not any(rig.output_bounds) else tuning.RIG_STARTS
@@ -91,7 +91,6 @@ def _default_count(rig: Rig) -> int:
 
 def search_rig(
     criterion: Criterion,
-    balanced: Criterion,
     rig: Rig,
     u0: Array | None,
     starts: int | None,
@@ -99,10 +98,10 @@ def search_rig(
     watch: Watch,
 ) -> Descent:
     """The best input (n_u, N) found within a feasible rig's limits."""
-    rough, fine = _Landscape(balanced, rig, watch), _Landscape(criterion, rig, watch)
+    landscape = _Landscape(criterion, rig, watch)
     given = [] if u0 is None else [rig.unknowns(u0)]
     draws = (rng.standard_normal(len(rig.lengths)) for _ in range(starts or _default_count(rig)))
-    every = chain(given, map(rough.roamed, islice(draws, len(given), None)))
-    best = min((rough.settled(x, tuning.ROUGH_TOLERANCE).u for x in every), key=rough.cost)
-    polished = fine.settled(best, tuning.FINE_TOLERANCE)
-    return Descent(rig.signal(min(polished.u, best, key=fine.cost)), polished.converged)
+    every = chain(given, map(landscape.roamed, islice(draws, len(given), None)))
+    best = min((landscape.settled(x, tuning.ROUGH_TOLERANCE).u for x in every), key=landscape.cost)
+    polished = landscape.settled(best, tuning.FINE_TOLERANCE)
+    return Descent(rig.signal(min(polished.u, best, key=landscape.cost)), polished.converged)

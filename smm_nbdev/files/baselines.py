@@ -38,7 +38,7 @@ def write_baseline(path: str | os.PathLike[str], baseline: Baseline) -> None:
     with replacing(path) as draft:
         draft.write_text(text + "\n", encoding="utf-8")
 
-# %% ../../nbs/library/files/04_baselines.ipynb #edaeebce
+# %% ../../nbs/library/files/04_baselines.ipynb #9f3e2951
 Content = Mapping[str, Any]  # whatever the file held
 LARGEST = 1e100  # beyond this, sums of squares overflow
 UNSTABLE = 1 + 1e-4  # an integrator's pole is at 1, to within the rounding of a root
@@ -73,6 +73,9 @@ def _from_json(content: Content) -> Baseline:
     n_y, n_u = h[0].shape
     std = np.abs(np.array(content["std"], dtype=float).reshape(h.shape))
 
+    if np.any((noise_var := _array(content["noise_var"], "noise_var", n_y)) < 0):
+        raise ValueError("noise_var is negative")
+
     def transfer(b: Any, a: Any) -> Transfer:
         return Transfer(_array(b, "terms", n_u, None), _denominator(a, "terms"))
 
@@ -82,7 +85,7 @@ def _from_json(content: Content) -> Baseline:
     return Baseline(
         h=h,
         std=frozen(np.where(std < LARGEST, std, np.inf)),
-        noise_var=_array(content["noise_var"], "noise_var", n_y),
+        noise_var=noise_var,
         input_names=tuple(map(str, _each(content, "input_names", n_u))),
         output_names=tuple(map(str, _each(content, "output_names", n_y))),
         u_offset=_array(content["u_offset"], "u_offset", n_u),

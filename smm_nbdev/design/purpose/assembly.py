@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MOST_JUDGED', 'QUIETEST', 'MOST_LOG_SNR', 'pair_prior', 'believable', 'Output', 'earlier', 'Purpose']
 
-# %% ../../../nbs/library/design/purpose/05_assembly.ipynb #a0f6e169
+# %% ../../../nbs/library/design/purpose/05_assembly.ipynb #facbc878
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,7 +18,7 @@ from ...baselines import Baseline
 from ...checks import Array
 from . import tuning
 from .error import ExpectedError, Part, Regressors
-from .prior import Prior, continued, prior_of
+from .prior import Prior, continued, fitted, prior_of
 from .targets import Target
 from ...responses import Filter
 
@@ -40,7 +40,7 @@ def pair_prior(baseline: Baseline, j: int, i: int, h: Array, stand_in: Array) ->
         h = continued(listed, len(h), noise)
     return prior_of(h, doubts, noise)
 
-# %% ../../../nbs/library/design/purpose/05_assembly.ipynb #d8fed2b4
+# %% ../../../nbs/library/design/purpose/05_assembly.ipynb #9736336b
 QUIETEST = 2.0  # the most by which a whitener may amplify a constant
 
 
@@ -62,7 +62,7 @@ class Output:
     unsettled: bool  # whether the fit will allow for a plant that is not at rest
 
     def _whitened(self, X: Array, rows: int) -> Array:
-        X = np.pad(X[:rows], [(0, max(rows - len(X), 0)), (0, 0)])
+        X = fitted(X, rows)
         return X if self.whitener is None else np.asarray(signal.lfilter(*self.whitener, X, axis=0))
 
     def _echo(self, N: int) -> int:
@@ -112,7 +112,7 @@ def earlier(output: Output, roots: list[Array], baseline: Baseline, j: int) -> A
     assert baseline.std is not None
     return np.asarray(linalg.block_diag(*map(_from_errors, roots, baseline.std[:, j].T)))
 
-# %% ../../../nbs/library/design/purpose/05_assembly.ipynb #9d470837
+# %% ../../../nbs/library/design/purpose/05_assembly.ipynb #27305866
 @dataclass(frozen=True, eq=False)
 class Purpose:
     """A target, and all that its error depends on. `stand_ins` is shaped like a response."""
@@ -125,13 +125,14 @@ class Purpose:
     N: int
     blind: bool = False  # the user gave no baseline
     pooled: bool = False
+    waits: bool = True  # the input begins at rest, so the fit need not look for another start
 
     def _output(self, j: int, h: Array) -> Output:
         known, inputs = self.baseline, range(len(self.rest))
         priors = [pair_prior(known, j, i, h[:, i], self.stand_ins[:, j, i]) for i in inputs]
         whitener = believable(known.whiteners[j] if known.whiteners else None)
-        drifts = bool(known.drifts and known.drifts[j])
-        return Output(priors, self.noise_var[j], whitener, drifts, unsettled=self.pooled)
+        drifts = bool(known.drifts and known.drifts[j]) or any(x.integrates for x in priors)
+        return Output(priors, self.noise_var[j], whitener, drifts, self.pooled or not self.waits)
 
     def _part(self, j: int, output: Output, share: float, free: bool) -> Part:
         output = replace(output, drifts=True, unsettled=True) if free else output

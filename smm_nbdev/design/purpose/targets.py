@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Kind', 'POINTS_PER_RIPPLE', 'FEWEST_POINTS', 'UNFADED', 'Target']
 
-# %% ../../../nbs/library/design/purpose/03_targets.ipynb #d00b6d1b
+# %% ../../../nbs/library/design/purpose/03_targets.ipynb #da65d992
 import math
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -14,8 +14,9 @@ import numpy as np
 from scipy import linalg, signal
 
 from ...checks import Array
+from .prior import fitted
 
-# %% ../../../nbs/library/design/purpose/03_targets.ipynb #4e043a8e
+# %% ../../../nbs/library/design/purpose/03_targets.ipynb #7f6aaf76
 Kind: TypeAlias = Literal["impulse", "step", "frequency", "prediction"]
 POINTS_PER_RIPPLE = 4  # the transform of m lags has ripples 1/m wide
 FEWEST_POINTS = 16  # so that a narrow band is still an average
@@ -49,7 +50,7 @@ class Target:
             half_step = (hi - lo) / count / 2
             H = signal.zoom_fft(B, [lo + half_step, hi + half_step], count, fs=1, axis=0)
             return np.asarray(np.vstack([H.real, H.imag]) / count**0.5)
-        first = np.pad(B[: self.n_lags], [(0, max(self.n_lags - len(B), 0)), (0, 0)])
+        first = fitted(B, self.n_lags)
         return np.asarray(
             (first.cumsum(axis=0) if self.kind == "step" else first) / len(first) ** 0.5
         )
