@@ -31,7 +31,7 @@ def main_doubts(cov: Array) -> Array:
     values, vectors = linalg.eigh(tilt * cov * tilt.T, subset_by_index=(n - rank, n - 1))
     return np.asarray((vectors * np.sqrt(values.clip(0)) / tilt)[:, ::-1])
 
-# %% ../nbs/library/16_baselines.ipynb #b719983e
+# %% ../nbs/library/16_baselines.ipynb #23117e17
 @dataclass(frozen=True, repr=False, eq=False)
 class Baseline(Summary):
     """What is known of a plant, as `read_baseline` returns it. Pass it to `design_input`.
@@ -41,6 +41,7 @@ class Baseline(Summary):
     h, std : the first coefficients (n_lags, n_outputs, n_inputs), and their standard errors.
     noise_var : σ² of each output. Like `std` it is None if unknown.
     input_names, output_names : the channels' names, if they have any.
+    dt : the sample time, if it is known.
 
     Examples
     --------
@@ -53,6 +54,7 @@ class Baseline(Summary):
     noise_var: Array | None = None
     input_names: tuple[str, ...] = ()
     output_names: tuple[str, ...] = ()
+    dt: float | None = None
     u_offset: float | Array = 0.0
     y_offset: float | Array = 0.0
     doubts: Array | None = None  # (n_y, n_u, lags, rank): each pair's `main_doubts`

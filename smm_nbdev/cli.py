@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['number', 'main']
 
-# %% ../nbs/library/10_cli.ipynb #caee352c
+# %% ../nbs/library/10_cli.ipynb #78cc5ef5
 import argparse
+import math
 import re
 import sys
 from collections.abc import Callable, Sequence
@@ -17,6 +18,7 @@ from typing import Any, NoReturn, TypeAlias
 
 from . import __version__
 from .answers.forms import FORMS, Form
+from .baselines import Baseline
 from .checks import as_number
 from .design.brief import TARGETS, TargetName
 from .design.front import SOLVERS, design_input
@@ -30,7 +32,7 @@ from .files.records import read_record, read_signals
 from .reports import replacing
 from .studies.workflow import demo
 
-# %% ../nbs/library/10_cli.ipynb #85b4d60f
+# %% ../nbs/library/10_cli.ipynb #8df983f8
 def _check_targets(
     targets: Sequence[Path | None], sources: Sequence[Path | None], force: bool
 ) -> None:
@@ -65,13 +67,22 @@ def _target(word: str) -> TargetName | Path:
     return next((name for name in TARGETS if name == word), Path(word))
 
 
+def _sample_time(given: float | None, baseline: Baseline | None) -> float:
+    known = baseline.dt if baseline else None
+    dt = (known or 1.0) if given is None else as_number(given, "dt")
+    if known and not math.isclose(dt, known, rel_tol=1e-3):
+        raise ValueError(
+            f"--dt is {dt:g}, but the baseline was sampled every {known:g}. Leave it out."
+        )
+    return dt
+
+
 def _design(a: argparse.Namespace) -> str:
     later = a.target if isinstance(a.target, Path) else None
     if later and not later.is_file():
         names = ", ".join(TARGETS)
         raise ValueError(f"--target is one of {names}, or a file, but there is no file '{later}'.")
     _check_targets([a.file, a.plot], [a.baseline, later, a.u0], a.force)
-    as_number(a.dt, "dt")
     limits = "noise_var", "power", "bounds", "max_step", "output_bounds"
     others = (
         "band",
@@ -85,6 +96,7 @@ def _design(a: argparse.Namespace) -> str:
         "rng",
     )
     baseline = a.baseline and read_baseline(a.baseline)
+    dt = _sample_time(a.dt, baseline)
     design = design_input(
         a.n_samples,
         a.n_lags,
@@ -98,7 +110,7 @@ def _design(a: argparse.Namespace) -> str:
     )
     _save_plot(design.plot, a.plot)
     has_names = design.u.ndim > 1 and baseline and baseline.input_names
-    design.to_csv(a.file, dt=a.dt, name=baseline.input_names if has_names else "u")
+    design.to_csv(a.file, dt=dt, name=baseline.input_names if has_names else "u")
     return f"{design}\nWrote {a.file}"
 
 
@@ -136,7 +148,7 @@ def _estimate(a: argparse.Namespace) -> str:
     written = filter(None, (a.csv, a.json, a.plot, a.report))
     return "\n".join([*summaries, *(f"Wrote {path}" for path in written)])
 
-# %% ../nbs/library/10_cli.ipynb #429084af
+# %% ../nbs/library/10_cli.ipynb #fc2d5b09
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(
@@ -164,7 +176,7 @@ def number(word: str) -> float | None:
 
 
 def _add_limits(parser: argparse.ArgumentParser) -> None:
-    note = "Give each once for all channels, or once for each in turn, with 'none' for no limit."
+    note = "Give each once for all channels, or once for each, with 'none' for a number it lacks."
     add = partial(parser.add_argument_group("limits", note).add_argument, action="append")
     add("--power", type=number, metavar="E0", help="largest mean square of the input")
     add("--bounds", type=number, nargs=2, metavar=("LO", "HI"), help="range of the input")
@@ -198,7 +210,7 @@ def _add_design(commands: _Commands) -> None:
     noise = "variance of the output's noise (default: the baseline's); once, or for each output"
     add("--noise-var", type=number, action="append", metavar="VAR", help=noise)
     add("--offset", action="store_true", help="design for an unknown operating point")
-    add("--dt", type=float, default=1.0, help="sample time, for the time column (default: 1)")
+    add("--dt", type=float, help="sample time (default: a JSON baseline's, or 1)")
     _add_shared(parser)
     _add_limits(parser)
     add = parser.add_argument_group("the search").add_argument

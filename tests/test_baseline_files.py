@@ -84,7 +84,13 @@ def test_an_edited_file_is_refused(change, message, estimate, tmp_path):
 
 def test_the_loop_from_the_shell(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    np.savetxt("log.csv", np.c_[U, Y], delimiter=",", header="valve,pump,level", comments="")
+    np.savetxt(
+        "log.csv",
+        np.c_[0:100:0.5, U, Y],
+        delimiter=",",
+        header="time,valve,pump,level",
+        comments="",
+    )
     np.savetxt("later.csv", np.c_[0:30, U[:30]], delimiter=",", header="time,a,b", comments="")
     lines = [
         "estimate log.csv --inputs valve pump --outputs level --lags 15 --json first.json",
@@ -99,3 +105,5 @@ def test_the_loop_from_the_shell(tmp_path, monkeypatch, capsys):
     design = smm.design_input(60, 15, baseline=first, pooled=True, target=U[:30], **limits)
     plan = smm.read_record("u.csv", inputs=["valve", "pump"], outputs="time", time=False)
     np.testing.assert_allclose(plan.u, design.u, atol=1e-6)
+    assert plan.y[1] == 0.5 and main([*lines[1].split(), "--force", "--dt", "2"]) == 1
+    assert "sampled every 0.5" in capsys.readouterr().err

@@ -99,16 +99,24 @@ def random_rig(rng):
         "n_past": 2,
         "offset": bool(rng.random() < 0.3),
     }
-    kinds, shifts = rng.integers(3, size=n_u), rng.choice([0, 0, 0.5, 1], n_u)
+    kinds, shifts = rng.integers(3, size=n_u), rng.choice([0, 0, 0.5, 1, 4], n_u)
     limits = {
         "bounds": [
             (x * (s - 1), x * (s + 1)) if k else None for x, s, k in zip(sizes, shifts, kinds)
         ],
-        "power": [None if k == 1 else rng.uniform(0.3, 1) * x**2 for x, k in zip(sizes, kinds)],
+        "power": [
+            None if k == 1 else (rng.uniform(0.3, 1) + (k > 0) * max(s - 1, 0) ** 2) * x**2
+            for x, s, k in zip(sizes, shifts, kinds)
+        ],
         "max_step": [x * rng.uniform(0.2, 2) if rng.random() < 0.25 else None for x in sizes],
         "min_hold": holds,
     }
-    if model["baseline"] is not None and not model["offset"] and rng.random() < 0.3:
+    if (
+        model["baseline"] is not None
+        and not model["offset"]
+        and max(shifts) <= 1
+        and rng.random() < 0.3
+    ):
         limits["output_bounds"] = [tuple(x * rng.uniform(0.3, 3, 2) * [-1, 1]) for x in gains]
     return N, n, model, limits
 

@@ -196,6 +196,17 @@ def test_it_waits_where_the_plant_rests():
     assert 29.9 < stepped.predict(design.u).max() <= 30
 
 
+@pytest.mark.parametrize("bounds", [(55, 100), (0, 100), (20, 84)], ids=str)
+@pytest.mark.parametrize("output_bounds", [None, (290, 330)], ids=str)
+def test_the_prediction_starts_where_the_user_is_told_to_settle(bounds, output_bounds):
+    baseline = smm.Estimate(H, np.zeros((300, 300)), "ls", u_offset=50, y_offset=300)
+    limits = {"bounds": bounds, "output_bounds": output_bounds}
+    design = smm.design_input(40, 10, target="step", baseline=baseline, **limits, **QUICK)
+    after_settling = np.r_[np.full(300, design.rest), design.u]
+    np.testing.assert_allclose(design.predicted, baseline.predict(after_settling)[300:])
+    assert f"settle at u = {design.rest[0]:g}" in repr(design) and design.rest > 40
+
+
 def test_the_wait_gives_way_to_the_limits():
     limits = {"baseline": [1, 0.5], "output_bounds": (0.2, 1)}
     y = np.convolve(smm.design_input(40, 5, target="impulse", **limits, **BOX).u, [1, 0.5])[:40]
@@ -212,6 +223,12 @@ def test_two_inputs_at_once_for_the_smm():
     records = design.predicted + 0.1 * rng.standard_normal((40, 120, 2))
     errors = [smm.estimate(design.u, y, 8, method="smm", **options).h - h[:8] for y in records]
     assert 1 < np.sqrt(np.mean(np.square(errors))) / design.expected_std < 1.3
+
+
+def test_two_inputs_with_little_power_to_spare():
+    limits = {"bounds": [(20, 80), (1.5, 2.5)], "power": [None, 4.1], "offset": True}
+    u = smm.design_input(80, 8, **limits, **QUICK).u[:, 1]
+    assert np.mean(u**2) <= 4.1 and u.std() > 0.3
 
 
 def test_an_input_with_large_units_is_not_neglected():

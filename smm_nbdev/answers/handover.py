@@ -12,7 +12,7 @@ from .findings import Findings
 from ..baselines import Baseline, main_doubts
 from ..checks import Array
 
-# %% ../../nbs/library/answers/17_handover.ipynb #e5601aff
+# %% ../../nbs/library/answers/17_handover.ipynb #92887c59
 KEPT_ROWS = 20_000  # enough to show an input's spectrum, and a few hundred kilobytes in a file
 KEPT_RUNS = 30  # the longest stretches of a log with many gaps
 
@@ -37,6 +37,7 @@ def handover(findings: Findings, noise_var: float | Array) -> Baseline:
         noise_var=np.broadcast_to(noise_var, n_y),
         input_names=findings.input_names,
         output_names=findings.output_names,
+        dt=findings.dt,
         u_offset=np.broadcast_to(findings.u_offset, n_u),
         y_offset=np.broadcast_to(findings.y_offset, n_y),
         doubts=np.array(doubts),

@@ -139,36 +139,39 @@ def _sizes(a: Arguments, n_y: int, n_u: int) -> tuple[int, int, int]:
         )
     return N, n, L0
 
-# %% ../../nbs/library/design/18_brief.ipynb #7787f0b2
-NEAR = 0.2  # of the reach
+# %% ../../nbs/library/design/18_brief.ipynb #5cb8150e
+NEAR = 0.5  # of the reach
+
+
+def _usual_start(a: Arguments, middles: Array, baseline: Baseline) -> Array:
+    known = baseline.has_operating_point
+    return np.asarray(baseline.u_offset + 0 * middles if known else middles * a.offset)
 
 
 def _first_allowed(limits: Limits, levels: list[float]) -> float:
-    lo, hi = limits.bounds or (-np.inf, np.inf)
-    allowed = (x for x in levels if lo <= x <= hi and x**2 < (limits.power or np.inf))
-    return next(allowed, min(max(0, lo), hi))
+    return next(filter(limits.may_wait_at, levels), float(limits.clip(np.array(0.0))))
 
 
-def _rest(a: Arguments, inputs: tuple[Limits, ...], baseline: Baseline) -> Array:
-    middles = np.array([sum(x.bounds) / 2 if x.bounds else 0.0 for x in inputs])
-    if a.is_smm:
-        return np.asarray(middles * a.offset)
-    choices = [] if a.offset else [0 * middles]
+def _convenient_rest(
+    a: Arguments, inputs: tuple[Limits, ...], middles: Array, baseline: Baseline
+) -> Array:
+    start = _usual_start(a, middles, baseline)
+    reaches = np.array([x.reach for x in inputs]) * (not any(baseline.drifts))
+    for plain in (middles, middles * a.offset):
+        start = np.where(np.abs(start - plain) < NEAR * reaches, plain, start)
+    choices = [start, middles]
     if a.given is not None:
-        choices.append(np.where(np.ptp(a.given[:, :WAIT], axis=1), np.nan, a.given[:, 0]))
-    if baseline.has_operating_point:
-        reaches = np.array([x.reach for x in inputs]) * (not any(baseline.drifts))
-        is_near = np.abs(baseline.u_offset - middles) < NEAR * reaches
-        choices.append(np.where(is_near, middles, baseline.u_offset))
-    return np.array(list(map(_first_allowed, inputs, np.transpose([*choices, middles]).tolist())))
+        own = np.where(np.ptp(a.given[:, :WAIT], axis=1), np.nan, a.given[:, 0])
+        choices.insert(int(not a.offset and not start.any()), own)
+    return np.array(list(map(_first_allowed, inputs, np.transpose(choices).tolist())))
 
 
-def _prediction(baseline: Baseline, h: Array, centres: Array) -> Prediction:
-    """From an estimate's operating point, or else from `centres` and zero."""
+def _prediction(baseline: Baseline, h: Array, start: Array, rest: Array) -> Prediction:
+    """From `rest`, for a plant whose output at `start` is the baseline's y_offset."""
+    settles = np.abs(h[-1]) < RISEN * np.abs(h).max(axis=0)
+    y_level = baseline.y_offset + (h.sum(axis=0) * settles) @ (rest - start)
     alive = np.abs(h) > NEGLIGIBLE * np.abs(h).max(axis=0)
-    h = h[: np.flatnonzero(alive.any(axis=(1, 2))).max(initial=0) + 1]
-    u_level = baseline.u_offset + 0 * centres if baseline.has_operating_point else centres
-    return Prediction(h, u_level, baseline.y_offset + np.zeros(h.shape[1]))
+    return Prediction(h[: np.flatnonzero(alive.any(axis=(1, 2))).max(initial=0) + 1], rest, y_level)
 
 # %% ../../nbs/library/design/18_brief.ipynb #2f3ffd7c
 def _target(a: Arguments, n: int, n_y: int, level: Array) -> Target | None:
@@ -232,7 +235,7 @@ def _check_response(h: Array, target: Target, N: int) -> None:
             f"test, so the design means little. Raise {option('n_lags')} or {option('n_samples')}."
         )
 
-# %% ../../nbs/library/design/18_brief.ipynb #cb289dc7
+# %% ../../nbs/library/design/18_brief.ipynb #71487c17
 @dataclass(frozen=True, eq=False)
 class Brief:
     """A checked request. `target` is None for the paper's criterion."""
@@ -283,19 +286,23 @@ def make_brief(a: Arguments) -> Brief:
         _assumed(n, shape) if a.baseline is None else as_baseline(a.baseline, shape, 2 * horizon)
     )
 
-    rest = _rest(a, inputs, baseline)
-    centres = rest * a.offset
-    prediction = _prediction(
-        baseline, baseline.h[:N] if a.is_smm else baseline.response(N), centres
-    )
-    target = _target(a, n, n_y, prediction.u_level if baseline.has_operating_point else rest)
+    middles = np.array([sum(x.bounds) / 2 if x.bounds else 0.0 for x in inputs])
+    rest = start = _usual_start(a, middles, baseline)
+    if not a.is_smm and not any(ranges):
+        rest = _convenient_rest(a, inputs, middles, baseline)
+    h = baseline.h if a.is_smm else baseline.response(2 * horizon)
+    prediction = _prediction(baseline, h, start, rest)
+    prediction = replace(prediction, response=prediction.response[:N])
+    target = _target(a, n, n_y, start if baseline.has_operating_point else rest)
     if a.pooled:
         _check_pooling(baseline, target)
     if target:
-        _check_response(baseline.response(2 * horizon), target, N)
+        _check_response(h, target, N)
 
     holds = tuple(as_count(x, "min_hold") for x in a.each("min_hold", n_u))
-    rig = feasible(Rig(inputs, holds, tuple(ranges), prediction, None if a.is_smm else rest))
+    waits = not a.is_smm and all(map(Limits.may_wait_at, inputs, rest))
+    rig = feasible(Rig(inputs, holds, tuple(ranges), prediction, rest if waits else None))
+    rest = middles * a.offset if a.is_smm else rest  # the SMM's signals are centred instead
     sizes = np.linalg.norm(prediction.response * rig.reaches, axis=(0, 2))
     sizes[sizes == 0] = np.linalg.norm(rig.reaches)
     noise = _noise(a, baseline, sizes)

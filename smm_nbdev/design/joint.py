@@ -19,7 +19,7 @@ from .reduced import QUICK_RCOND, WALL
 from .rig import Prediction
 from ..gram import SignalMatrix, convolve, solve
 
-# %% ../../nbs/library/design/13_joint.ipynb #4f45e750
+# %% ../../nbs/library/design/13_joint.ipynb #4d635bea
 @dataclass(frozen=True, eq=False)
 class JointProblem:
     """The cost of inputs (n_u, N). All but `rest` and `scales` is for (u − rest)/scales."""
@@ -92,7 +92,7 @@ class JointProblem:
         return float(np.log(cost)), gradient / (cost * self.scales[:, None])
 
     def bound(self, inputs: tuple[Limits, ...]) -> float:
-        """A value that the cost cannot go below, within these limits."""
+        """A value that the cost cannot go below within these limits. `rest` needs an offset."""
         N = inputs[0].N
         floors = [lower_bound(N, N - self.L + 1, x.power, x.bounds, self.offset) for x in inputs]
         energies = 1 / (np.array(floors) * self.scales**2)

@@ -131,7 +131,7 @@ class PurposeJudge:
         proofs += [relaxed_bound] if self.is_close else []
         return self._quieter * max(prove(criterion, shells, rig.N, watch) for prove in proofs)
 
-# %% ../../nbs/library/design/19_judges.ipynb #5710fbf5
+# %% ../../nbs/library/design/19_judges.ipynb #c7082f37
 Judge: TypeAlias = SmmJudge | PurposeJudge
 Value = TypeVar("Value")
 
@@ -175,5 +175,6 @@ def report(judge: Judge, u: Array, solver: str, converged: bool, watch: Watch) -
         pooled=brief.pooled,
         min_hold=_shared(rig.holds),
         predicted=None if brief.blind else _as_columns(rig.prediction.outputs(u)),
+        rest=frozen(brief.rest) if target else None,
         _close_bound=judge.is_close,
     )

@@ -84,7 +84,7 @@ def pull_inside(u: Array, anchor: Array, clip: Clip, hold: Callable[[Array], boo
         best, bad, good = (trial, bad, middle) if hold(trial) else (best, middle, good)
     return best
 
-# %% ../../nbs/library/design/03_limits.ipynb #73cb9cc7
+# %% ../../nbs/library/design/03_limits.ipynb #54976e4f
 @dataclass(frozen=True, eq=False)
 class Limits:
     """The allowed inputs. The output is predicted as `idle` + response * u."""
@@ -105,6 +105,11 @@ class Limits:
 
     def clip(self, u: Array) -> Array:
         return u if self.bounds is None else u.clip(*self.bounds)
+
+    def may_wait_at(self, level: float) -> bool:
+        """Whether a constant input at this level would meet `bounds` and `power`."""
+        lo, hi = self.bounds or (-np.inf, np.inf)
+        return bool(lo <= level <= hi and level**2 < (self.power or np.inf))
 
     def output(self, u: Array) -> Array:
         assert self.response is not None

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['WAIT', 'OUTPUT_SLACK', 'Range', 'Prediction', 'block_lengths', 'Rig', 'feasible']
 
-# %% ../../nbs/library/design/11_rig.ipynb #c33ff1af
+# %% ../../nbs/library/design/11_rig.ipynb #38471029
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -24,6 +24,7 @@ from smm_nbdev.design.limits import (
 )
 from ..errors import option
 from ..gram import convolve
+from ..reports import listed
 
 # %% ../../nbs/library/design/11_rig.ipynb #4bf2f0b9
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,7 @@ def block_lengths(N: int, hold: int, waits: bool) -> Indices:
     lengths[-1] += N - lengths.sum()
     return lengths
 
-# %% ../../nbs/library/design/11_rig.ipynb #b35e6bc7
+# %% ../../nbs/library/design/11_rig.ipynb #15f33edd
 OUTPUT_SLACK = 1e-9  # of its size: a recursive filter rounds more than a sum does
 Range = tuple[float, float]
 
@@ -105,7 +106,7 @@ class Rig:
 
     @cached_property
     def _units(self) -> tuple[Array, Array]:
-        middles = np.array([limits.middle for limits in self.inputs])
+        middles = np.array([limits.clip(np.array(limits.middle)) for limits in self.inputs])
         return middles[self.owners], self.reaches[self.owners]
 
     @cached_property
@@ -201,7 +202,7 @@ class Rig:
         x = self.clip(x)
         return x if self.hold(x) else pull_inside(x, self.anchor, self.clip, self.hold)
 
-# %% ../../nbs/library/design/11_rig.ipynb #40e4b4e9
+# %% ../../nbs/library/design/11_rig.ipynb #5db4fc1d
 def feasible(rig: Rig) -> Rig:
     """The rig, without its wait if that conflicts. Raises if the limits themselves do."""
     for limits in rig.inputs:
@@ -209,8 +210,10 @@ def feasible(rig: Rig) -> Rig:
     for candidate in (rig, replace(rig, rest=None)):
         if candidate.anchor is not None:
             return candidate
-    outputs = option("output_bounds")
+    assert rig.prediction
+    outputs, u, y = option("output_bounds"), rig.prediction.u_level, rig.prediction.y_level
     raise ValueError(
-        f"No varying input can meet {outputs} together with the other limits. Relax one. The "
-        f"predicted output starts from rest, so {outputs} must include that level."
+        f"No varying input can meet {outputs} together with the other limits. The prediction "
+        f"starts from rest at u = {listed(u)} and y = {listed(y)}, so {outputs} must include that "
+        f"level. Relax a limit, or pass {option('offset', True)} if the plant rests mid-range."
     )

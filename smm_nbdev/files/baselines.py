@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FORMAT', 'VERSION', 'Content', 'LARGEST', 'UNSTABLE', 'MOST_POLES', 'BEFORE_TEXT', 'write_baseline', 'read_baseline']
 
-# %% ../../nbs/library/files/04_baselines.ipynb #5b53fb1a
+# %% ../../nbs/library/files/04_baselines.ipynb #ff76271f
 import json
 import os
 import re
@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from ..baselines import DOUBTED_LAGS, Baseline, main_doubts
-from ..checks import Array, as_floats, as_number, frozen
+from ..checks import Array, as_count, as_floats, as_number, frozen
 from .tables import check_file_size, read_table
 from .values import numbers
 from ..reports import replacing
@@ -38,7 +38,7 @@ def write_baseline(path: str | os.PathLike[str], baseline: Baseline) -> None:
     with replacing(path) as draft:
         draft.write_text(text + "\n", encoding="utf-8")
 
-# %% ../../nbs/library/files/04_baselines.ipynb #9f3e2951
+# %% ../../nbs/library/files/04_baselines.ipynb #9803dc8a
 Content = Mapping[str, Any]  # whatever the file held
 LARGEST = 1e100  # beyond this, sums of squares overflow
 UNSTABLE = 1 + 1e-4  # an integrator's pole is at 1, to within the rounding of a root
@@ -88,6 +88,7 @@ def _from_json(content: Content) -> Baseline:
         noise_var=noise_var,
         input_names=tuple(map(str, _each(content, "input_names", n_u))),
         output_names=tuple(map(str, _each(content, "output_names", n_y))),
+        dt=None if content["dt"] is None else as_number(content["dt"], "dt"),
         u_offset=_array(content["u_offset"], "u_offset", n_u),
         y_offset=_array(content["y_offset"], "y_offset", n_y),
         doubts=_array(content["doubts"], "doubts", n_y, n_u, None, None),
@@ -104,7 +105,7 @@ def _read_json(path: Path) -> Baseline:
         content = json.loads(path.read_bytes())
         if content.get("format") != FORMAT:
             raise ValueError("it is some other JSON file")
-        if content["version"] > VERSION:
+        if as_count(content["version"], "version") > VERSION:
             raise ValueError("it is from a later release of this package")
         return _from_json(content)
     except (ValueError, TypeError, KeyError, RecursionError, OverflowError) as error:
@@ -114,7 +115,7 @@ def _read_json(path: Path) -> Baseline:
             "estimate.to_json, or smm estimate --json."
         ) from None
 
-# %% ../../nbs/library/files/04_baselines.ipynb #060a033a
+# %% ../../nbs/library/files/04_baselines.ipynb #1a5b0e2c
 _PAIR = re.compile(r"h(?:: (.*) <- (.*))?", re.DOTALL)
 
 
@@ -141,13 +142,15 @@ def _read_csv(path: Path) -> Baseline:
     h = cube([numbers(table, k, labels[k]) for k in order])
     names = ["std" + labels[k][1:] for k in order]
     bare = Baseline(h, input_names=inputs, output_names=outputs) if len(order) > 1 else Baseline(h)
-    if not set(names) <= set(labels):
+    if not set(names) & set(labels):
         return bare
+    if missing := set(names) - set(labels):
+        raise ValueError(f"{path} has no column {min(missing)!r}. Write the table again.")
     std = [errors(name) for name in names]
     doubts = np.array([main_doubts(np.diag(x[:DOUBTED_LAGS] ** 2)) for x in std])
     return replace(bare, std=cube(std), doubts=doubts.reshape(*h[0].shape, *doubts.shape[1:]))
 
-# %% ../../nbs/library/files/04_baselines.ipynb #7d0cbb73
+# %% ../../nbs/library/files/04_baselines.ipynb #92cfc416
 BEFORE_TEXT = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # the bytes of any byte-order mark, and blanks
 
 
@@ -168,6 +171,6 @@ def read_baseline(path: str | os.PathLike[str]) -> Baseline:
     if path.is_file():
         check_file_size(path.stat().st_size)
         with path.open("rb") as file:
-            if file.read(64).lstrip(BEFORE_TEXT).startswith(b"{"):
+            if path.suffix.lower() == ".json" or file.read(64).lstrip(BEFORE_TEXT).startswith(b"{"):
                 return _read_json(path)
     return _read_csv(path)

@@ -136,7 +136,7 @@ def _find(table: Table, wanted: Columns) -> list[int]:
         return [int(wanted) % count]
     raise ValueError(f"There is no column {wanted!r}. {_listing(table)}")
 
-# %% ../../nbs/library/files/03_records.ipynb #0f2289fc
+# %% ../../nbs/library/files/03_records.ipynb #bf138eca
 def _climbs(table: Table, k: int) -> bool:
     head = table._replace(columns=[Column(c.labels, c.cells[:200]) for c in table.columns])
     try:
@@ -168,7 +168,8 @@ def read_signals(path: Path) -> Array:
     """Every column of a file but its time, as (samples, channels)."""
     table = read_table(path)
     every = list(range(len(table.columns)))
-    clock = _find_time(table, every) if len(every) > 1 else []  # a lone ramp is no clock
+    is_bare = len(every) == 1 and _first_label(table, 0) != "time"  # a lone ramp is no clock
+    clock = [] if is_bare else _find_time(table, every)
     if not (kept := [k for k in every if k not in clock]):
         raise ValueError(f"{path} holds only times. Add a column for each input.")
     return np.column_stack([numbers(table, k, _name(table, k)) for k in kept])

@@ -37,8 +37,8 @@ def _best_prices(
         watch(total)
     return total, prices
 
-# %% ../../../nbs/library/design/purpose/07_long_bound.ipynb #3162dc4c
-FINENESS = 32  # K, which gives away half a per cent
+# %% ../../../nbs/library/design/purpose/07_long_bound.ipynb #9ab2865a
+FINENESS = 32  # F, which gives away half a per cent
 
 
 def _worth(regressors: Regressors, price: Array, lags: int) -> Complex:
