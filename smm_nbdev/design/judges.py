@@ -67,7 +67,7 @@ class SmmJudge:
     def bound(self, u: Array, watch: Watch) -> float:
         return self.criterion.bound(self.brief.rig.inputs)
 
-# %% ../../nbs/library/design/19_judges.ipynb #592b8f5f
+# %% ../../nbs/library/design/19_judges.ipynb #7956f7b1
 LEAST_NOISE_SHARE = 1e-8  # of the output's power. Below it the error just falls in proportion
 
 
@@ -92,8 +92,9 @@ class PurposeJudge:
         snr = 1 / (ASSUMED_NOISE_SHARE * len(swings)) if brief.blind else 1
         sizes = np.sqrt(snr * self._noise_var)[:, None] / swings
         stand_ins = np.multiply.outer(lag / np.linalg.norm(lag), sizes)
-        known = Baseline(0 * stand_ins[:1]) if brief.blind else brief.baseline
-        model = self._noise_var, brief.rest, brief.rig.N, brief.blind, brief.pooled
+        nothing = np.zeros(stand_ins[:1].shape)
+        known = Baseline(nothing, std=nothing + np.inf) if brief.blind else brief.baseline
+        model = self._noise_var, brief.rest, brief.rig.N, brief.pooled
         return Purpose(self.target, known, stand_ins, *model)
 
     @cached_property

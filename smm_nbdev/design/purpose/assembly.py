@@ -22,25 +22,26 @@ from .prior import Prior, continued, fitted, prior_of
 from .targets import Target
 from ...responses import Filter
 
-# %% ../../../nbs/library/design/purpose/05_assembly.ipynb #0e3b6995
+# %% ../../../nbs/library/design/purpose/05_assembly.ipynb #38038c0f
 MOST_JUDGED = 3000  # the last lags of a list, whose covariance is built to see if it has died out
 
 
-def pair_prior(baseline: Baseline, j: int, i: int, h: Array, stand_in: Array) -> Prior:
-    """The priors from input i to output j, whose response `h` is padded to twice the horizon."""
+def pair_prior(
+    baseline: Baseline, j: int, i: int, h: Array, stand_in: Array
+) -> tuple[Prior, float]:
+    """The priors and the vagueness from input i to output j. `h` runs to twice the horizon."""
     doubts = np.zeros((1, 1)) if baseline.doubts is None else baseline.doubts[j, i]
     listed = baseline.h[:, j, i]
     variances = np.zeros(len(listed)) if baseline.std is None else baseline.std[:, j, i] ** 2
-    if not h[: len(h) // 2].any() or np.isinf(variances).any():
-        return prior_of(stand_in, doubts)
-    if baseline.terms:
-        return prior_of(h, doubts)
     noise, last = float(np.sqrt(variances.sum())), slice(-MOST_JUDGED, None)
-    if len(listed) < len(h) and goes_on(listed[last, None, None], np.diag(variances[last])).item():
+    if not h[: len(h) // 2].any() or noise == np.inf:
+        return prior_of(stand_in, doubts), float(noise > 0)
+    may_be_cut = not baseline.terms and len(listed) < len(h)
+    if may_be_cut and goes_on(listed[last, None, None], np.diag(variances[last])).item():
         h = continued(listed, len(h), noise)
-    return prior_of(h, doubts, noise)
+    return prior_of(h, doubts, noise), noise**2 / (noise**2 + h[: len(h) // 2] @ h[: len(h) // 2])
 
-# %% ../../../nbs/library/design/purpose/05_assembly.ipynb #9736336b
+# %% ../../../nbs/library/design/purpose/05_assembly.ipynb #c0de3a80
 QUIETEST = 2.0  # the most by which a whitener may amplify a constant
 
 
@@ -55,7 +56,8 @@ def believable(whitener: Filter | None) -> Filter | None:
 class Output:
     """What is known of one output."""
 
-    priors: list[Prior]  # one for each input
+    priors: tuple[Prior, ...]  # one for each input
+    vagueness: Array  # likewise
     noise_var: float
     whitener: Filter | None
     drifts: bool
@@ -112,7 +114,7 @@ def earlier(output: Output, roots: list[Array], baseline: Baseline, j: int) -> A
     assert baseline.std is not None
     return np.asarray(linalg.block_diag(*map(_from_errors, roots, baseline.std[:, j].T)))
 
-# %% ../../../nbs/library/design/purpose/05_assembly.ipynb #27305866
+# %% ../../../nbs/library/design/purpose/05_assembly.ipynb #058430bd
 @dataclass(frozen=True, eq=False)
 class Purpose:
     """A target, and all that its error depends on. `stand_ins` is shaped like a response."""
@@ -123,34 +125,36 @@ class Purpose:
     noise_var: Array
     rest: Array
     N: int
-    blind: bool = False  # the user gave no baseline
     pooled: bool = False
     waits: bool = True  # the input begins at rest, so the fit need not look for another start
 
     def _output(self, j: int, h: Array) -> Output:
         known, inputs = self.baseline, range(len(self.rest))
-        priors = [pair_prior(known, j, i, h[:, i], self.stand_ins[:, j, i]) for i in inputs]
+        pairs = (pair_prior(known, j, i, h[:, i], self.stand_ins[:, j, i]) for i in inputs)
+        priors, vagueness = zip(*pairs)
         whitener = believable(known.whiteners[j] if known.whiteners else None)
         drifts = bool(known.drifts and known.drifts[j]) or any(x.integrates for x in priors)
-        return Output(priors, self.noise_var[j], whitener, drifts, self.pooled or not self.waits)
+        unsettled = self.pooled or not self.waits
+        return Output(priors, np.array(vagueness), self.noise_var[j], whitener, drifts, unsettled)
 
-    def _part(self, j: int, output: Output, share: float, free: bool) -> Part:
-        output = replace(output, drifts=True, unsettled=True) if free else output
-        roots = [prior.free if free else prior.model for prior in output.priors]
-        weight = self.target.weight(roots) * share / len(self.noise_var)
+    def _part(self, j: int, output: Output, roots: list[Array], shares: Array) -> Part:
+        weight = self.target.weight([root * share**0.5 for root, share in zip(roots, shares)])
         precision = np.eye(len(weight))
         if self.pooled:
             precision += earlier(output, roots, self.baseline, j)
-        return Part(output.regressors(roots, self.N), weight, precision)
+        return Part(output.regressors(roots, self.N), weight / len(self.noise_var), precision)
 
     @cached_property
     def _parts(self) -> list[tuple[int, Part]]:
-        h = self.baseline.response(len(self.stand_ins))
-        outputs = [self._output(j, h[:, j]) for j in range(len(self.noise_var))]
-        kinds = (
-            [(tuning.BLIND_SHARE, True)] if self.blind else [(1, False), (tuning.FREE_SHARE, True)]
-        )
-        return [(j, self._part(j, x, *kind)) for j, x in enumerate(outputs) for kind in kinds]
+        h, parts = self.baseline.response(len(self.stand_ins)), []
+        for j in range(len(self.noise_var)):
+            output = self._output(j, h[:, j])
+            if np.any(sure := 1 - output.vagueness):
+                parts.append((j, self._part(j, output, [x.model for x in output.priors], sure)))
+            wary = replace(output, drifts=True, unsettled=True)
+            shares = tuning.FREE_SHARE * sure + tuning.BLIND_SHARE * output.vagueness
+            parts.append((j, self._part(j, wary, [x.free for x in output.priors], shares)))
+        return parts
 
     @cached_property
     def criterion(self) -> ExpectedError:

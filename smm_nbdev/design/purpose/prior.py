@@ -50,14 +50,13 @@ def _compressed(blocks: list[Array], lags: int, least: float) -> Array:
     count = int(np.clip(np.sum(values > least**2), 1, tuning.MOST_COLUMNS))
     return np.asarray(B @ vectors[:, -count:])
 
-# %% ../../../nbs/library/design/purpose/02_prior.ipynb #a20eeb06
+# %% ../../../nbs/library/design/purpose/02_prior.ipynb #34b60a39
 def _motions(h: Array, lags: int, noise: float) -> tuple[Array, Array]:
-    """The size in h of each free motion, and its shape."""
+    """The size in h of each free motion that stands clear of the noise, and its shape."""
     known = h[: 2 * lags - 1]
     values, shapes = leading(lambda X: _toeplitz_times(known, X[::-1]), lags, tuning.MODES)
     sizes = values * np.abs(shapes).max(axis=0)
-    # Under the noise, one motion may be the plant's. The others would only count that noise again.
-    kept = (sizes > FAINT * np.abs(h).max()) & np.r_[True, values[:-1] > noise]
+    kept = sizes > max(FAINT * np.abs(h).max(), tuning.CLEAR_SHARE * noise)
     kept[0] = True
     return sizes[kept], shapes[:, kept]
 
@@ -85,7 +84,7 @@ def _order_free(h: Array, dead: int, span: float, lags: int) -> Array:
     values, vectors = leading(times, lags, tuning.MOST_COLUMNS)
     return np.asarray(vectors * np.sqrt(values))
 
-# %% ../../../nbs/library/design/purpose/02_prior.ipynb #ad2562e7
+# %% ../../../nbs/library/design/purpose/02_prior.ipynb #f1b91c1a
 SPANS = 3  # in which the energy of a response falls to 5 %, as an exponential's does
 CLEAR_MOTION = 0.02  # of the largest, for a motion that an unsettled start would show
 
@@ -109,18 +108,16 @@ def _of_stable(h: Array, doubts: Array, noise: float) -> Prior:
 
     sizes, shapes = _motions(h[dead:], max(lags - dead, 2), noise)
     changes = [np.pad(x, [(dead, 0), (0, 0)]) for x in _changes(sizes, shapes)]
-    onset = np.subtract.outer(np.arange(lags), tuning.ONSET_LAGS) == dead
-    model = [*changes, tuning.ONSET_SIZE * peak * onset, doubts[:, : tuning.MAIN_DOUBTS]]
     free = [_order_free(h, dead, span, lags), tuning.DOUBT_SCALE * doubts]
     motions = np.pad(shapes[:, sizes >= CLEAR_MOTION * sizes[0]], [(dead, 0), (0, 0)], "edge")
     least = FAINT * peak
-    return Prior(_compressed(model, lags, least), _compressed(free, lags, least), motions[:lags])
+    return Prior(_compressed(changes, lags, least), _compressed(free, lags, least), motions[:lags])
 
-# %% ../../../nbs/library/design/purpose/02_prior.ipynb #9d0c8e78
+# %% ../../../nbs/library/design/purpose/02_prior.ipynb #bd07d8d4
 def prior_of(h: Array, doubts: Array, noise: float = 0.0) -> Prior:
     """The priors about a response that is not zero. Its second half is only looked ahead into.
 
-    `doubts` is a root of its covariance, and `noise` the norm of any raw noise in it.
+    `doubts` is a root of its covariance, and `noise` the norm of its standard errors.
     """
     horizon, peak = len(h) // 2, np.abs(h).max()
     if np.ptp(h[horizon:]) >= tuning.RISEN * abs(h[-1]) or abs(h[-1]) < tuning.RISEN * peak:
