@@ -7,7 +7,8 @@ import numpy as np
 from common import table, timed
 
 import smm_nbdev as smm
-from smm_nbdev.design.brief import Arguments, understood
+from smm_nbdev.design.arguments import Arguments
+from smm_nbdev.design.brief import understood
 from smm_nbdev.design.judges import judge_of
 from smm_nbdev.design.limits import Limits
 from smm_nbdev.design.problem import Problem

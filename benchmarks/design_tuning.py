@@ -24,7 +24,7 @@ KINDS = {
     "slew and output": ((50, 150), BOX | {"max_step": 1, "output_bounds": (-1.5, 1.5)}),
     "step, energy": ((50, 150), ENERGY | {"target": "step"}),
     "step, box": ((50, 150), BOX | {"target": "step"}),
-    "step, long": ((300, 600), ENERGY | {"target": "step"}),
+    "step, long": ((300, 900), ENERGY | {"target": "step"}),
     "IPOPT": ((50, 80), BOX | {"solver": "ipopt"}),
 }
 # For each value: the kind of problem on which it acts, and a lower and a higher setting.
@@ -55,7 +55,7 @@ TRIALS = {
     "WALL_STEPS": ("step, box", 8, 75),
     "RIG_STARTS": ("step, box", 4, 36),
     "BALL_STARTS": ("step, energy", 1, 6),
-    "CLOSE_BOUND_SAMPLES": ("step, long", 0, 600),
+    "CLOSE_BOUND_SAMPLES": ("step, long", 0, 900),
     "BOX_MIXTURE": ("step, box", 2, 12),
     "BALL_MIXTURE": ("step, energy", 1, 6),
     "MIXTURE_TOLERANCE": ("step, box", 1e-9, 1e-4),

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['number', 'main']
 
-# %% ../nbs/library/10_cli.ipynb #78cc5ef5
+# %% ../nbs/library/10_cli.ipynb #536b28aa
 import argparse
 import math
 import re
@@ -20,7 +20,7 @@ from . import __version__
 from .answers.forms import FORMS, Form
 from .baselines import Baseline
 from .checks import as_number
-from .design.brief import TARGETS, TargetName
+from .design.arguments import TARGETS, TargetName
 from .design.front import SOLVERS, design_input
 from .design.ipopt import TIME_LIMIT
 from .errors import SolverError, as_argument, collecting, spelling

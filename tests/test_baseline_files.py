@@ -22,7 +22,7 @@ def estimate():
 
 
 def cost(baseline, **options):
-    u = np.tile(U, (2, 1))[:, : baseline.h[0].shape[-1]]
+    u = np.tile(U, (4, 1))[:, : baseline.h[0].shape[-1]]
     return smm.score_input(u, 15, target="step", baseline=baseline, **options).cost
 
 

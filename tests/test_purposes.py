@@ -11,7 +11,8 @@ from scipy import optimize, signal
 
 import smm_nbdev as smm
 from smm_nbdev.design import tuning
-from smm_nbdev.design.brief import Arguments, understood
+from smm_nbdev.design.arguments import Arguments
+from smm_nbdev.design.brief import understood
 from smm_nbdev.design.judges import judge_of
 
 LAGS = np.arange(300)
@@ -66,8 +67,8 @@ def test_each_design_is_the_best_for_its_own_target(name, designs):
 
 
 def test_the_band_gets_the_energy(designs):
-    u = designs["frequency"].u
-    assert power_below(u, 0.27) - power_below(u, 0.13) > 0.5
+    shares = {name: power_below(x.u, 0.25) - power_below(x.u, 0.15) for name, x in designs.items()}
+    assert shares.pop("frequency") > 1.5 * max(0.2, *shares.values())  # white noise has 0.2
 
 
 def test_the_step_design_pays_and_keeps_its_promise(first):
@@ -91,7 +92,7 @@ def test_the_gradient_matches_finite_differences(name, wandering):
     assert np.vdot(criterion.log_cost(u)[1], du) == pytest.approx(numeric, rel=1e-5)
 
 
-@pytest.mark.parametrize("close", [400, 0], ids=["close", "long"])
+@pytest.mark.parametrize("close", [600, 0], ids=["close", "long"])
 @pytest.mark.parametrize("limit", [{"power": 1}, {"bounds": (0, 2)}], ids=str)
 def test_no_search_gets_below_the_bound(limit, close, monkeypatch):
     """The rival may move from the first sample on, which a design does not."""
@@ -129,14 +130,14 @@ def test_a_wandering_rig_gets_a_faster_signal(wandering):
 def test_a_disturbance_with_nothing_slow_in_it_is_not_believed(first):
     doubtful = replace(first._baseline, whiteners=((np.ones(1), np.array([1, -0.99])),))
     costs = [
-        smm.score_input(smm.prbs(500), 20, target="step", baseline=x).cost
+        smm.score_input(smm.prbs(700), 20, target="step", baseline=x).cost
         for x in (first, doubtful)
     ]
     assert costs[0] == costs[1]
 
 
 def test_the_baselines_errors_count():
-    u, options = smm.prbs(500), {"target": "impulse", "noise_var": 0.01}
+    u, options = smm.prbs(700), {"target": "impulse", "noise_var": 0.01}
     sure, unsure = (smm.Estimate(H[:60], x * np.eye(60), "ls") for x in (1e-10, 1e-3))
     alone = [smm.score_input(u, 20, baseline=x, **options).cost for x in (sure, unsure)]
     pooled = [
@@ -146,7 +147,7 @@ def test_the_baselines_errors_count():
 
 
 def test_pooling_with_an_equal_test_halves_the_error():
-    u = smm.prbs(500, hold=2)
+    u = smm.prbs(700, hold=2)
     options = {"target": "step", "baseline": smm.estimate(u, measured(u, 1), 20)}
     alone, pooled = (smm.score_input(u, 20, pooled=x, **options).cost for x in (False, True))
     assert pooled / alone == pytest.approx(0.5, abs=0.03)
@@ -164,7 +165,7 @@ def test_pooling_for_the_smm_predicts_its_cost():
 def test_every_form_of_a_model_gives_the_same_cost():
     num, den = [0.12], np.poly([0.8, 0.5])
     forms = [H, list(H[:12]), H[:, None, None], signal.dlti(num, den), control.tf(num, den, 0.1)]
-    u = smm.prbs(500, hold=3)
+    u = smm.prbs(700, hold=3)
     costs = [smm.score_input(u, 20, target="step", noise_var=1, baseline=x).cost for x in forms]
     assert costs == pytest.approx([costs[0]] * 5, rel=1e-3)
 

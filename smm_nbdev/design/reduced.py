@@ -6,8 +6,9 @@
 __all__ = ['WALL', 'QUICK_RCOND', 'Objective', 'Watch', 'Box', 'log_cost', 'Descent', 'descend', 'descend_on_sphere',
            'descend_charged', 'descend_within']
 
-# %% ../../nbs/library/design/06_reduced.ipynb #8f9a3652
+# %% ../../nbs/library/design/06_reduced.ipynb #8eba2f13
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -108,7 +109,7 @@ def descend_on_sphere(
     v, converged = descend(objective, start, None, watch, tuning.SPHERE_TOLERANCE, steps, goal)
     return Descent(v * np.sqrt(energy / (v @ v)), converged)
 
-# %% ../../nbs/library/design/06_reduced.ipynb #243c3e76
+# %% ../../nbs/library/design/06_reduced.ipynb #8971b776
 def descend_charged(
     objective: Objective,
     terms: list[Term],
@@ -116,10 +117,9 @@ def descend_charged(
     start: Array,
     watch: Watch,
     tolerance: float,
+    lift: float = 0.0,
 ) -> Descent:
-    """Minimise an objective that is near 0, within bounds and up to a small overshoot of terms."""
-    if not terms:
-        return descend(objective, start, bounds, watch, tolerance, tuning.MAX_STEPS)
+    """Minimise within bounds, up to a small overshoot of terms. `lift` brings the value near 0."""
     u, shifts = start, [np.zeros(len(term.value(start))) for term in terms]
     weights = [tuning.PENALTY / len(shift) for shift in shifts]
 
@@ -129,8 +129,10 @@ def descend_charged(
             excess = overshoot(term, u, shift)
             value += weight / 2 * float(excess @ excess)
             gradient += term.pull(u, weight * excess)
-        return value, gradient
+        return value + lift, gradient
 
+    if not terms:
+        return descend(charged, u, bounds, watch, tolerance, tuning.MAX_STEPS)
     growth = tuning.PENALTY_GROWTH  # a multiplier is weight × shift, so the shifts shrink by it
     for _ in range(tuning.ROUNDS):
         u, converged = descend(charged, u, bounds, watch, tolerance, tuning.ROUND_STEPS)
@@ -145,11 +147,6 @@ def descend_within(
     problem: Problem, limits: Limits, start: Array, watch: Watch, tolerance: float | None = None
 ) -> Descent:
     """Minimise the cost under any limits, up to a small overshoot."""
-    floor = np.log(problem.M)  # brings the value near 0, where the tolerance is absolute
-
-    def objective(u: Array) -> tuple[float, Array]:
-        value, gradient = log_cost(problem, u)
-        return value + floor, gradient
-
     tolerance = tuning.FINE_TOLERANCE if tolerance is None else tolerance
-    return descend_charged(objective, limits.terms, limits.bounds, start, watch, tolerance)
+    objective, lift = partial(log_cost, problem), np.log(problem.M)
+    return descend_charged(objective, limits.terms, limits.bounds, start, watch, tolerance, lift)

@@ -39,12 +39,12 @@ ROAM_CEILING = 0.9  # there, samples are charged above this share of the bound
 STICKY_RECORD = 150  # above this many samples, a given start is shaken off the corners first
 IPOPT_DRAWS = 100  # random inputs, of which the cheapest is the start; a solve costs far more
 
-# %% ../../nbs/library/design/05_tuning.ipynb #75a0cc56
+# %% ../../nbs/library/design/05_tuning.ipynb #72440683
 WALL_POWERS = 2, 6  # the p of the charges under which a start roams: a sphere, then a round box
 WALL_STEPS = 25  # steps under each, by which the signal's shape has formed
 RIG_STARTS = 12  # descents for a short record within bounds; each doubling gains less than the last
 BALL_STARTS = 2  # under an energy limit alone, nearly every descent ends close to the bound
-CLOSE_BOUND_SAMPLES = 400  # over all inputs. Beyond this the close bound costs more than the search
+CLOSE_BOUND_SAMPLES = 600  # over all inputs. Beyond this the close bound takes seconds
 BOX_MIXTURE, BALL_MIXTURE = 6, 3  # records in the bound's mixture; more do not tighten it
 MIXTURE_TOLERANCE, MIXTURE_STEPS = 1e-7, 120  # the bound loses the root of what a descent leaves
 SPECTRUM_STEPS = 100  # the long bound gains as one over their number

@@ -6,7 +6,7 @@
 __all__ = ['FILTERS', 'PLANTS', 'REPEATS', 'SLOW_REPEATS', 'BAND', 'QUICK_STARTS', 'PRIOR_SEED', 'MEMORY', 'Result', 'Tell',
            'WHOLE_LAGS', 'FREQUENCIES', 'Settings', 'judged', 'Trial', 'Scene', 'Study']
 
-# %% ../../nbs/library/explorer/02_scene.ipynb #fa32f3c6
+# %% ../../nbs/library/explorer/02_scene.ipynb #d86d1470
 from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Literal, NamedTuple, TypeVar, cast
@@ -15,7 +15,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from ..checks import Array
-from ..design.brief import TargetName
+from ..design.arguments import TargetName
 from ..design.front import design_input
 from ..design.planning import DesignOptions
 from ..design.request import check_sizes

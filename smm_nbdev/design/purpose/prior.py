@@ -113,7 +113,7 @@ def _of_stable(h: Array, doubts: Array, noise: float) -> Prior:
     least = FAINT * peak
     return Prior(_compressed(changes, lags, least), _compressed(free, lags, least), motions[:lags])
 
-# %% ../../../nbs/library/design/purpose/02_prior.ipynb #bd07d8d4
+# %% ../../../nbs/library/design/purpose/02_prior.ipynb #6f13b168
 def prior_of(h: Array, doubts: Array, noise: float = 0.0) -> Prior:
     """The priors about a response that is not zero. Its second half is only looked ahead into.
 
@@ -122,7 +122,8 @@ def prior_of(h: Array, doubts: Array, noise: float = 0.0) -> Prior:
     horizon, peak = len(h) // 2, np.abs(h).max()
     if np.ptp(h[horizon:]) >= tuning.RISEN * abs(h[-1]) or abs(h[-1]) < tuning.RISEN * peak:
         return _of_stable(h, doubts, noise)
-    rates = _of_stable(np.diff(h, prepend=0), np.diff(doubts, axis=0, prepend=0), noise)
+    doubts = np.diff(doubts, axis=0, prepend=0)
+    rates = _of_stable(np.diff(h, prepend=0), doubts, float(np.linalg.norm(doubts)))
     model, free, motions = (fitted(x, horizon).cumsum(axis=0) for x in rates[:3])
     return Prior(model, free, motions, integrates=True)
 
