@@ -12,7 +12,7 @@ from smm_nbdev.design import reduced, tuning
 from smm_nbdev.design.purpose.error import ExpectedError
 from smm_nbdev.studies.bank import random_plant
 
-PROBLEMS = 40
+PROBLEMS, PURPOSE_PROBLEMS = 40, 10  # a design for a purpose takes ten times as long
 ENERGY, BOX = {"power": 1}, {"bounds": (-1, 1)}
 # For each kind of problem: the range of its lengths, and the options of design_input.
 KINDS = {
@@ -81,7 +81,8 @@ def solve(kind, seed, change):
 
 
 def cell(kind, name, value):
-    jobs = (delayed(solve)(kind, seed, {name: value}) for seed in range(PROBLEMS))
+    count = PURPOSE_PROBLEMS if "target" in KINDS[kind][1] else PROBLEMS
+    jobs = (delayed(solve)(kind, seed, {name: value}) for seed in range(count))
     gap, peak, gradients = np.mean(Parallel(-1)(jobs), axis=0)
     parts = [f"{gap:.4g} %" if gap > 10 else f"{gap:.2g} %" if gap < 0.1 else f"{gap:.2f} %"]
     parts += [f"peak {peak:.2f}"] if "power" in KINDS[kind][1] else []

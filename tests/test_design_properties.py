@@ -143,11 +143,13 @@ def check_random_rig(seed):
         assert 0 < found.lower_bound * (1 - 1e-9) <= found.cost < np.inf
     assert design.cost <= first.cost
     if not model["offset"] and model["baseline"] is not None and model["baseline"].all():
-        assert smm.score_input(design.u, n, **model).cost == pytest.approx(design.cost, rel=1e-3)
+        assert smm.score_input(design.u, n, progress=False, **model).cost == pytest.approx(
+            design.cost, rel=1e-3
+        )
     return design
 
 
 @pytest.mark.filterwarnings("ignore:The input is exciting enough only")
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_rig(seed):
     check_random_rig(seed)

@@ -29,7 +29,7 @@ from .result import Design
 from .rig import WAIT, Prediction
 from ..excitation import excitation_order
 
-# %% ../../nbs/library/design/21_judges.ipynb #fef1b3be
+# %% ../../nbs/library/design/21_judges.ipynb #90ec6593
 @dataclass(frozen=True, eq=False)
 class SmmJudge:
     brief: Brief
@@ -40,15 +40,14 @@ class SmmJudge:
         brief, scales, sizes = self.brief, self.brief.rig.reaches, self.brief.output_sizes
         assert brief.rig.prediction
         h = brief.rig.prediction.response * scales / sizes[:, None]
-        shares = (
-            np.full(len(sizes), ASSUMED_NOISE_SHARE) if brief.blind else brief.noise_var / sizes**2
-        )
+        assumed = np.full(len(sizes), ASSUMED_NOISE_SHARE)
+        noise = assumed if brief.blind else brief.noise_var / sizes**2
         L, known = brief.n + brief.L0, brief.baseline
         tests = [u for u in known.tests if brief.pooled and len(u) > L]
         return JointProblem(
             brief.n,
             brief.L0,
-            lam=(len(sizes) * L * shares).clip(LEAST_LAM, 1 / LEAST_LAM),
+            lam=(len(sizes) * L * noise).clip(LEAST_LAM, 1 / LEAST_LAM),
             baseline=Prediction(h, 0 * scales, 0 * sizes),
             rest=brief.rest,
             scales=scales,
@@ -67,7 +66,7 @@ class SmmJudge:
     def bound(self, u: Array, watch: Watch) -> float:
         return self.criterion.bound(self.brief.rig.inputs)
 
-# %% ../../nbs/library/design/21_judges.ipynb #7956f7b1
+# %% ../../nbs/library/design/21_judges.ipynb #265ac4ae
 LEAST_NOISE_SHARE = 1e-8  # of the output's power. Below it the error just falls in proportion
 
 
@@ -119,10 +118,8 @@ class PurposeJudge:
         return float(self.brief.noise_var.sum() / self._noise_var.sum())
 
     def cost(self, u: Array) -> float:
-        purpose = self._for(u)
-        if np.any(
-            u[:, :WAIT] != self.brief.rest[:, None]
-        ):  # this only raises it, so the bound stands
+        purpose, waits = self._for(u), np.all(u[:, :WAIT].T == self.brief.rest)
+        if not waits:  # this only raises the cost, so the bound stands
             purpose = replace(purpose, waits=False)
         return self._quieter * purpose.criterion.cost(u)
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MEASURES', 'GIVEN', 'CLOSE', 'Design']
 
-# %% ../../nbs/library/design/15_result.ipynb #6a5ca7da
+# %% ../../nbs/library/design/15_result.ipynb #7f86dae3
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,11 +14,11 @@ from typing import cast
 import numpy as np
 
 from ..checks import Array, as_number
-from .pictures import draw_input, draw_output, draw_spectrum, own
+from .pictures import draw_input, draw_output, draw_spectrum, grid, own
 from .rig import WAIT, Range
 from ..reports import Axes, AxesLike, Summary, count_axes, get_axes, listed, write_table
 
-# %% ../../nbs/library/design/15_result.ipynb #4de043a1
+# %% ../../nbs/library/design/15_result.ipynb #e8c39d9d
 MEASURES = {
     "smm": "for each coefficient",
     "impulse": "in the impulse response",
@@ -32,6 +32,10 @@ CLOSE = 0.02  # a smaller gap needs no excuse
 
 def _rows(x: Array) -> Array:
     return x.reshape(len(x), -1).T
+
+
+def _numbered(name: str, count: int) -> list[str]:
+    return [name] if count == 1 else [f"{name}{k + 1}" for k in range(count)]
 
 
 def _described(u: Array) -> str:
@@ -111,27 +115,21 @@ class Design(Summary):
         """
         inputs = _rows(self.u)
         outputs = inputs[:0] if self.predicted is None else _rows(self.predicted)
-        most, given = 2 + bool(len(outputs)), count_axes(ax)
-        rows = max(len(inputs), len(outputs))
-        columns = given // rows if 0 < given // rows <= most else most
-        if 0 < given <= 2 and len(inputs) == 1:  # the outputs' rows are not needed
-            rows, columns = 1, given
-        axes = get_axes(ax, rows, columns)
-        for i, (u, row) in enumerate(zip(inputs, axes)):
-            name = f"u{i + 1}" if len(inputs) > 1 else "u"
+        axes = get_axes(ax, *grid(len(inputs), len(outputs), count_axes(ax)))
+        for i, (row, name, u) in enumerate(zip(axes, _numbered("u", len(inputs)), inputs)):
             power = self.power[i] if isinstance(self.power, tuple) else self.power
             draw_input(row[0], u, name, own(self.bounds, i), power)
-            if columns > 1:
-                draw_spectrum(row[1], u - self.offset * u.mean(), self.n_lags, self.band)
-        for j, (y, row) in enumerate(zip(outputs, axes) if columns > 2 else ()):
-            draw_output(
-                row[2], y, f"y{j + 1}" if len(outputs) > 1 else "y", own(self.output_bounds, j)
-            )
+            for panel in row[1:2]:
+                draw_spectrum(panel, u - self.offset * u.mean(), self.n_lags, self.band)
+        for j, (row, name, y) in enumerate(zip(axes, _numbered("y", len(outputs)), outputs)):
+            for panel in row[2:]:
+                draw_output(panel, y, name, own(self.output_bounds, j))
         for panel in (*axes[len(inputs) :, :2].flat, *axes[len(outputs) :, 2:].flat):
             panel.set_axis_off()
-        if ax is None and self.target == "smm" and rows == 1:
-            axes = axes[:, :2]  # programs unpack these two
-        return cast(Axes, axes.item()) if axes.size == 1 else axes[0] if rows == 1 else axes
+        if len(axes) > 1:
+            return axes
+        is_papers = ax is None and self.target == "smm"  # programs unpack its two axes
+        return cast(Axes, axes.item()) if axes.size == 1 else axes[0, : 2 if is_papers else 3]
 
     def to_csv(
         self, path: str | os.PathLike[str], *, dt: float = 1.0, name: str | Sequence[str] = "u"
@@ -145,8 +143,7 @@ class Design(Summary):
         '0.5,'
         """
         time, inputs = as_number(dt, "dt") * np.arange(len(self.u)), _rows(self.u)
-        numbers = range(1, len(inputs) + 1) if len(inputs) > 1 else [""]
-        names = name if isinstance(name, list | tuple) else [f"{name}{k}" for k in numbers]
+        names = name if isinstance(name, list | tuple) else _numbered(str(name), len(inputs))
         if len(names) != len(inputs):
             raise ValueError(f"name has {len(names)} entries. Give one for each of {len(inputs)}.")
         write_table(path, [("time", time), *zip(map(str, names), inputs)])
@@ -162,12 +159,11 @@ class Design(Summary):
         ignored += ["the wider of power and bounds"] * bool(self.power and has_bounds)
         ignored += ["the wait at the start"] * self._waits()
         ranges = (own(self.bounds, i) for i in range(self.u[0].size))
-        is_lopsided = not self.offset and any(x and x[0] != -x[1] for x in ranges)
+        is_lopsided = not (self.offset or has_purpose) and any(x and sum(x) for x in ranges)
         has_several = self.u.ndim > 1 or self._several_outputs
         reasons = {
             f"it ignores {', '.join(ignored)}": bool(ignored),
-            "it takes bounds to be symmetric, unless there is an offset": is_lopsided
-            and not has_purpose,
+            "it takes bounds to be symmetric, unless there is an offset": is_lopsided,
             "it allows a blend of several tests": has_purpose and self._close_bound,
             "a close one is too costly for so long a test": not self._close_bound,
             "it may favour the channel with the largest numbers": has_several,

@@ -26,7 +26,7 @@ class Criterion(Protocol):
 
     def log_cost(self, u: Array) -> tuple[float, Array]: ...
 
-# %% ../../nbs/library/design/12_rig_search.ipynb #b9b8e4b5
+# %% ../../nbs/library/design/12_rig_search.ipynb #e6bb18ef
 LEAST_SLOPE = 1e-9  # a cost that answers less to the energy is flat, and is not stretched further
 
 
@@ -76,9 +76,8 @@ class _Landscape:
 
         for power in tuning.WALL_POWERS:
             objective = partial(charged, p=np.where(is_boxed, power, 2))
-            x = descend(
-                objective, x, rig.box, self.watch, tuning.FINE_TOLERANCE, tuning.WALL_STEPS
-            ).u
+            stops = tuning.FINE_TOLERANCE, tuning.WALL_STEPS
+            x = descend(objective, x, rig.box, self.watch, *stops).u
         return x
 
 # %% ../../nbs/library/design/12_rig_search.ipynb #90f1b142
