@@ -136,9 +136,10 @@ def test_a_disturbance_with_nothing_slow_in_it_is_not_believed(first):
     assert costs[0] == costs[1]
 
 
-def test_the_baselines_errors_count():
-    u, options = smm.prbs(700), {"target": "impulse", "noise_var": 0.01}
-    sure, unsure = (smm.Estimate(H[:60], x * np.eye(60), "ls") for x in (1e-10, 1e-3))
+@pytest.mark.parametrize("target", ["impulse", "step"])
+def test_the_baselines_errors_count(target):
+    u, options = smm.prbs(700, hold=2), {"target": target, "noise_var": 0.01}
+    sure, unsure = (smm.Estimate(H[:60], x * np.eye(60), "ls") for x in (1e-10, 1e-2))
     alone = [smm.score_input(u, 20, baseline=x, **options).cost for x in (sure, unsure)]
     pooled = [
         smm.score_input(u, 20, baseline=x, pooled=True, **options).cost for x in (sure, unsure)

@@ -39,7 +39,7 @@ def pair_prior(
         h = continued(listed, len(h), noise)
     return prior_of(h, doubts, noise), noise**2 / (noise**2 + h[: len(h) // 2] @ h[: len(h) // 2])
 
-# %% ../../../nbs/library/design/purpose/06_assembly.ipynb #058430bd
+# %% ../../../nbs/library/design/purpose/06_assembly.ipynb #2e30a992
 @dataclass(frozen=True, eq=False)
 class Purpose:
     """A target, and all that its error depends on. `stand_ins` is shaped like a response."""
@@ -74,11 +74,10 @@ class Purpose:
         h, parts = self.baseline.response(len(self.stand_ins)), []
         for j in range(len(self.noise_var)):
             output = self._output(j, h[:, j])
-            if np.any(sure := 1 - output.vagueness):
-                parts.append((j, self._part(j, output, [x.model for x in output.priors], sure)))
+            shares = np.interp(output.vagueness, [0, 1], [tuning.FREE_SHARE, tuning.BLIND_SHARE])
+            model = self._part(j, output, [x.model for x in output.priors], np.ones(len(shares)))
             wary = replace(output, drifts=True, unsettled=True)
-            shares = tuning.FREE_SHARE * sure + tuning.BLIND_SHARE * output.vagueness
-            parts.append((j, self._part(j, wary, [x.free for x in output.priors], shares)))
+            parts += [(j, model), (j, self._part(j, wary, [x.free for x in output.priors], shares))]
         return parts
 
     @cached_property

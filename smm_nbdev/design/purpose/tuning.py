@@ -13,9 +13,9 @@ CLEAR_SHARE = 0.5  # of the norm of the baseline's error. A smaller motion is ta
 DOUBT_SCALE = 3.0  # a test that stands alone must find afresh what the first has found
 MOST_COLUMNS = 30  # of each prior. Time grows with them, and the rest are lost in the noise
 
-# %% ../../../nbs/library/design/purpose/01_tuning.ipynb #f715904a
+# %% ../../../nbs/library/design/purpose/01_tuning.ipynb #6de4db03
 FREE_SHARE = 0.04  # of the error of a model with no order, which stands for wrong guesses at it
-BLIND_SHARE = 0.5  # of that error, where the baseline says nothing, so that there is no other model
+BLIND_SHARE = 0.3  # of that error, where the baseline says nothing of the order
 
 # %% ../../../nbs/library/design/purpose/01_tuning.ipynb #dafa568a
 FADED = 1e-5  # a tail with less of the energy is left out
