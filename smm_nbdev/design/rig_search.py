@@ -8,7 +8,7 @@ __all__ = ['LEAST_SLOPE', 'Criterion', 'search_rig']
 # %% ../../nbs/library/design/12_rig_search.ipynb #3c733fb2
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain, islice
+from itertools import chain
 from typing import Protocol
 
 import numpy as np
@@ -80,7 +80,7 @@ class _Landscape:
             x = descend(objective, x, rig.box, self.watch, *stops).u
         return x
 
-# %% ../../nbs/library/design/12_rig_search.ipynb #90f1b142
+# %% ../../nbs/library/design/12_rig_search.ipynb #ebf37074
 def _default_count(rig: Rig) -> int:
     only_energy = all(limits.names == ["power"] for limits in rig.inputs)
     most = tuning.BALL_STARTS if only_energy and not any(rig.output_bounds) else tuning.RIG_STARTS
@@ -99,8 +99,10 @@ def search_rig(
     """The best input (n_u, N) found within a feasible rig's limits."""
     landscape = _Landscape(criterion, rig, watch)
     given = [] if u0 is None else [rig.unknowns(u0)]
-    draws = (rng.standard_normal(len(rig.lengths)) for _ in range(starts or _default_count(rig)))
-    every = chain(given, map(landscape.roamed, islice(draws, len(given), None)))
-    best = min((landscape.settled(x, tuning.ROUGH_TOLERANCE).u for x in every), key=landscape.cost)
+    count = starts or _default_count(rig)
+    draws = (rng.standard_normal(len(rig.lengths)) for _ in range(count - len(given)))
+    every = chain(given, map(landscape.roamed, draws))
+    rough = (landscape.settled(x, tuning.ROUGH_TOLERANCE).u for x in every)
+    best = min(rough, key=landscape.cost) if count > 1 else rig.enforce(next(every))
     polished = landscape.settled(best, tuning.FINE_TOLERANCE)
     return Descent(rig.signal(min(polished.u, best, key=landscape.cost)), polished.converged)
