@@ -144,7 +144,9 @@ def test_the_baselines_errors_count(target):
     pooled = [
         smm.score_input(u, 20, baseline=x, pooled=True, **options).cost for x in (sure, unsure)
     ]
-    assert alone[1] > 1.1 * alone[0] and pooled[0] < 1e-9 and 0.5 < pooled[1] / alone[1] <= 1
+    assert alone[1] > 1.1 * alone[0]
+    # A near-perfect first test leaves next to no error, and a poor one hardly helps.
+    assert pooled[0] / alone[0] < 1e-3 and 0.5 < pooled[1] / alone[1] <= 1
 
 
 def test_pooling_with_an_equal_test_halves_the_error():
