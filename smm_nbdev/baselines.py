@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DOUBT_RANK', 'DOUBTED_LAGS', 'LAST_WEIGHT', 'main_doubts', 'Baseline']
 
-# %% ../nbs/library/16_baselines.ipynb #bc9b67e8
+# %% ../nbs/library/16_baselines.ipynb #5e0d6335
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from scipy import linalg
 
 from .checks import Array
 from .reports import Summary, listed
-from .responses import Filter, Transfer
+from .responses import Filter, Transfer, summed
 
 # %% ../nbs/library/16_baselines.ipynb #0a8880b2
 DOUBT_RANK = 20  # directions kept: more than a design's own prior can tell apart
@@ -31,7 +31,7 @@ def main_doubts(cov: Array) -> Array:
     values, vectors = linalg.eigh(tilt * cov * tilt.T, subset_by_index=(n - rank, n - 1))
     return np.asarray((vectors * np.sqrt(values.clip(0)) / tilt)[:, ::-1])
 
-# %% ../nbs/library/16_baselines.ipynb #23117e17
+# %% ../nbs/library/16_baselines.ipynb #ef0b6b10
 @dataclass(frozen=True, repr=False, eq=False)
 class Baseline(Summary):
     """What is known of a plant, as `read_baseline` returns it. Pass it to `design_input`.
@@ -75,12 +75,10 @@ class Baseline(Summary):
         >>> smm.Baseline(np.ones((3, 1, 2))).response(2).shape
         (2, 1, 2)
         """
+        if self.terms:
+            return summed(self.terms, n_lags, self.h.shape[2])
         h = np.zeros((n_lags, *self.h[0].shape))
-        if not self.terms:
-            h[: len(self.h)] = self.h[:n_lags]
-        for j, terms in enumerate(self.terms):
-            for term in terms:
-                h[:, j] += term.response(n_lags).T
+        h[: len(self.h)] = self.h[:n_lags]
         return h
 
     def _facts(self) -> list[tuple[str, str]]:

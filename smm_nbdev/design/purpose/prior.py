@@ -84,7 +84,7 @@ def _order_free(h: Array, dead: int, span: float, lags: int) -> Array:
     values, vectors = leading(times, lags, tuning.MOST_COLUMNS)
     return np.asarray(vectors * np.sqrt(values))
 
-# %% ../../../nbs/library/design/purpose/02_prior.ipynb #f1b91c1a
+# %% ../../../nbs/library/design/purpose/02_prior.ipynb #6ac34c8b
 SPANS = 3  # in which the energy of a response falls to 5 %, as an exponential's does
 CLEAR_MOTION = 0.02  # of the largest, for a motion that an unsettled start would show
 
@@ -98,9 +98,13 @@ class Prior(NamedTuple):
     integrates: bool = False
 
 
+def _dead_lags(h: Array) -> int:
+    return int(np.argmax(np.abs(h) > tuning.RISEN * np.abs(h).max()))
+
+
 def _of_stable(h: Array, doubts: Array, noise: float) -> Prior:
     horizon, peak = len(h) // 2, np.abs(h[: len(h) // 2]).max()
-    dead = int(np.argmax(np.abs(h) > tuning.RISEN * peak))
+    dead = _dead_lags(h[:horizon])
     to_come = np.cumsum(h[dead:horizon][::-1] ** 2)[::-1]
     span = max(np.sum(to_come > np.exp(-SPANS) * to_come[0]) / SPANS, tuning.LEAST_SPAN)
     alive = max(np.sum(to_come > tuning.FADED * to_come[0]), -span * np.log(tuning.FADED))
@@ -127,14 +131,14 @@ def prior_of(h: Array, doubts: Array, noise: float = 0.0) -> Prior:
     model, free, motions = (fitted(x, horizon).cumsum(axis=0) for x in rates[:3])
     return Prior(model, free, motions, integrates=True)
 
-# %% ../../../nbs/library/design/purpose/02_prior.ipynb #887dcbce
+# %% ../../../nbs/library/design/purpose/02_prior.ipynb #13143c56
 MOST_REALISED = 400  # lags: plenty for a dozen poles, and their decomposition is quick
 CLEAR_MODE = 1e-3  # of the largest. Weaker ones may be rounding in a list that was typed in
 
 
 def continued(h: Array, lags: int, noise: float = 0.0) -> Array:
     """`lags` coefficients of a stable or integrating model that goes on from where h ends."""
-    dead = int(np.argmax(np.abs(h) > tuning.RISEN * np.abs(h).max()))
+    dead = _dead_lags(h)
     if len(h) - dead < 2 * SPANS:  # too few to show a decay
         return np.pad(h, (0, lags - len(h)))
     stretch = h[dead:][-MOST_REALISED:]
