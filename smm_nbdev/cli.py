@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['number', 'main']
 
-# %% ../nbs/library/10_cli.ipynb #536b28aa
+# %% ../nbs/library/10_cli.ipynb #e0db2d47
 import argparse
 import math
 import re
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -23,7 +24,7 @@ from .checks import as_number
 from .design.arguments import TARGETS, TargetName
 from .design.front import SOLVERS, design_input
 from .design.ipopt import TIME_LIMIT
-from .errors import SolverError, as_argument, collecting, spelling
+from .errors import SolverError, as_argument, collecting, option, spelling, warn
 from .estimators.front import estimate
 from .estimators.methods import METHODS
 from .estimators.result import Estimate
@@ -32,7 +33,7 @@ from .files.records import read_record, read_signals
 from .reports import replacing
 from .studies.workflow import demo
 
-# %% ../nbs/library/10_cli.ipynb #8df983f8
+# %% ../nbs/library/10_cli.ipynb #5773f6bd
 def _check_targets(
     targets: Sequence[Path | None], sources: Sequence[Path | None], force: bool
 ) -> None:
@@ -57,10 +58,24 @@ def _save_plot(draw: Callable[[], object], path: Path | None) -> None:
         plt.close()
 
 
-def _shared_or_each(values: list[Any] | None) -> Any:  # argparse's values have no static type
+def _shared_or_each(values: list[Any] | None, name: str, channels: int | None) -> Any:
     """The value of a flag that is given once for all channels, or once for each."""
-    entries = [None if x == [None, None] else x for x in values or [None]]
-    return entries[0] if len(entries) == 1 else entries
+    entries = [
+        None if x == [None, None] else x for x in values or [None]
+    ]  # argparse's have no type
+    if channels == 1 and len(entries) > 1:
+        warn(f"There is only one channel, so the last {option(name)} holds.")
+    return entries[-1] if 1 in (channels, len(entries)) else entries
+
+
+def _limits(a: argparse.Namespace, baseline: Baseline | None) -> dict[str, Any]:
+    n_y, n_u = baseline.h.shape[1:] if baseline else (None, a.n_inputs)
+    if a.solver == "ipopt":
+        n_y, n_u = n_y or 1, n_u or 1
+    counts = dict.fromkeys(["power", "bounds", "max_step", "min_hold"], n_u)
+    counts |= dict.fromkeys(["noise_var", "output_bounds"], n_y)
+    limits = {name: _shared_or_each(getattr(a, name), name, n) for name, n in counts.items()}
+    return limits if a.min_hold else limits | {"min_hold": 1}
 
 
 def _target(word: str) -> TargetName | Path:
@@ -83,7 +98,6 @@ def _design(a: argparse.Namespace) -> str:
         names = ", ".join(TARGETS)
         raise ValueError(f"--target is one of {names}, or a file, but there is no file '{later}'.")
     _check_targets([a.file, a.plot], [a.baseline, later, a.u0], a.force)
-    limits = "noise_var", "power", "bounds", "max_step", "output_bounds"
     others = (
         "band",
         "pooled",
@@ -103,9 +117,8 @@ def _design(a: argparse.Namespace) -> str:
         target=read_signals(later) if later else a.target,
         baseline=baseline,
         u0=a.u0 and read_signals(a.u0),
-        min_hold=_shared_or_each(a.min_hold or [1]),
         progress=sys.stderr.isatty(),
-        **{name: _shared_or_each(getattr(a, name)) for name in limits},
+        **_limits(a, baseline),
         **{name: getattr(a, name) for name in others},
     )
     _save_plot(design.plot, a.plot)
@@ -126,11 +139,11 @@ def _estimate(a: argparse.Namespace) -> str:
     _check_targets([a.csv, a.json, a.plot, a.report], a.files, a.force)
     if a.kind and not a.plot:
         raise ValueError("--kind says what --plot draws. Add --plot FILE, or leave it out.")
+    columns = "inputs", "outputs", "setpoint", "time"
     reading = {
-        k: getattr(a, k)
-        for k in ("inputs", "outputs", "setpoint", "time", "dt", "sheet", "decimal", "skip_gaps")
+        k: getattr(a, k) for k in (*columns, "dt", "resample", "sheet", "decimal", "skip_gaps")
     }
-    records = [read_record(path, **reading) for path in a.files]
+    records = [read_record(path, progress=sys.stderr.isatty(), **reading) for path in a.files]
     result = estimate(
         records,
         n_lags=a.n_lags,
@@ -148,7 +161,7 @@ def _estimate(a: argparse.Namespace) -> str:
     written = filter(None, (a.csv, a.json, a.plot, a.report))
     return "\n".join([*summaries, *(f"Wrote {path}" for path in written)])
 
-# %% ../nbs/library/10_cli.ipynb #fc2d5b09
+# %% ../nbs/library/10_cli.ipynb #65520d65
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(
@@ -247,6 +260,7 @@ def _add_estimate(commands: _Commands) -> None:
     add("--time", metavar="COLUMN", help="the time column (default: recognised)")
     add("--no-time", action="store_false", dest="time", default=None, help="use no time column")
     add("--dt", type=float, help="sample time, in place of the file's")
+    add("--resample", type=float, metavar="STEP", help="put an uneven log on an even grid")
     add("--sheet", help="the Excel sheet")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, if it is unclear")
     add("--skip-gaps", action="store_true", help="work around empty cells and missing rows")
@@ -259,7 +273,7 @@ def _add_estimate(commands: _Commands) -> None:
     forms = ", ".join(f'"{form}"' for form in FORMS)
     add("--form", choices=FORMS, metavar="FORM", help=f"{forms} (default: the simplest that fits)")
 
-# %% ../nbs/library/10_cli.ipynb #26faafcc
+# %% ../nbs/library/10_cli.ipynb #7ff79d49
 _FLAGS = {"n_lags": "lags", "n_samples": "samples", "rng": "seed"}
 
 
@@ -297,7 +311,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with collecting() as doubts, spelling(partial(_as_flag, arguments)):
             report = arguments.run(arguments)
-    except (ValueError, OSError, SolverError, MemoryError) as error:
+    except (ValueError, OSError, SolverError, MemoryError, ImportError) as error:
         print(f"smm: error: {_one_line(error) or 'Out of memory.'}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
@@ -305,5 +319,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     for doubt in doubts:
         print(f"smm: warning: {_one_line(doubt)}", file=sys.stderr)
     encoding = sys.stdout.encoding or "utf-8"  # a legacy console may lack a name's letters
-    print(report.encode(encoding, "replace").decode(encoding))
+    try:
+        print(report.encode(encoding, "replace").decode(encoding), flush=True)
+    except BrokenPipeError:  # a reader such as head has seen enough
+        with suppress(BrokenPipeError):
+            sys.stdout.close()  # or Python would complain again as it exits
     return 0

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PACKAGE', 'MOVES', 'keep_old_paths']
 
-# %% ../nbs/library/12_moved.ipynb #331e6207
+# %% ../nbs/library/12_moved.ipynb #a30fc6f7
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
@@ -33,14 +33,23 @@ MOVES = [  # from, to, names
     ("estimators.residuals", "answers.validation", "Validation"),
     ("estimators.smm", "estimators.error_bars", "weight_covariance"),
     ("estimators.smm", "estimators.signal_model", "Solution SignalModel"),
+    ("estimators.arguments", "clocks.grid", "SAME_STEP"),
+    ("files.tables", "files.cells", "STAMP"),
+    ("files.tables", "files.formats", "read_table"),
+    ("files.values", "clocks.grid", "sample_slots"),
+    ("files.values", "files.stamps", "is_stamped seconds"),
     ("practice.explorer", "explorer.dashboard", "Explorer explore"),
     ("practice.records", "files.records", "Record read_record"),
     ("practice.scene", "explorer.picture", "Picture"),
     ("practice.scene", "explorer.recipe", "recipe"),
     ("practice.scene", "explorer.scene", "FILTERS PLANTS REPEATS Settings Trial Scene Study"),
-    ("practice.tables", "files.tables", "MAX_BYTES MAX_FILE_ROWS MAX_COLUMNS STAMP"),
-    ("practice.tables", "files.tables", "Column Table check_file_size read_table"),
-    ("practice.values", "files.values", "numbers is_stamped seconds sample_slots"),
+    ("practice.tables", "files.cells", "STAMP"),
+    ("practice.tables", "files.formats", "read_table"),
+    ("practice.tables", "files.tables", "MAX_BYTES MAX_FILE_ROWS MAX_COLUMNS"),
+    ("practice.tables", "files.tables", "Column Table check_file_size"),
+    ("practice.values", "clocks.grid", "sample_slots"),
+    ("practice.values", "files.stamps", "is_stamped seconds"),
+    ("practice.values", "files.values", "numbers"),
 ]
 
 # %% ../nbs/library/12_moved.ipynb #c53c8d14

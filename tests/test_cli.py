@@ -96,3 +96,11 @@ def test_a_report_a_bode_plot_and_a_named_form(run, tmp_path):
     assert "Response of T1 to Q1" in (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "phase, 95 % band" in (tmp_path / "bode.svg").read_text(encoding="utf-8")
     assert "--force" in run(line)[2]
+
+
+def test_a_repeated_limit_of_a_single_channel_is_overridden(tmp_path, capsys):
+    flags = ["--samples", "40", "--lags", "4", "--n-inputs", "1", "--power", "9", "--power", "4"]
+    assert main(["design", str(tmp_path / "u.csv"), *flags]) == 0
+    assert "the last --power holds" in capsys.readouterr().err
+    u = np.loadtxt(tmp_path / "u.csv", delimiter=",", skiprows=1)[:, 1]
+    assert np.mean(u**2) == pytest.approx(4)

@@ -2,6 +2,7 @@
 
 import pickle
 
+import dialects
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pytest
 from scipy.io import savemat
 
 import smm_nbdev as smm
+from smm_nbdev.files import text
 
 U, Y = [20, 80, -5.5, 20, 80, 20], [21.5, 1234.25, 0.001, 23, 24.75, 1 / 3]
 ROWS = [f"{0.5 * k},{u},{y}" for k, (u, y) in enumerate(zip(U, Y))]
@@ -64,6 +66,22 @@ NAMED = {
     "month first": stamped("02/01/2026 23:", "02/02/2026 00:"),
     "clock": stamped("23:", "00:"),
     "date and clock": stamped("2026-01-31,23:", "2026-02-01,00:", "date,time,heat,temp"),
+    "excel's hint": "sep=;\n" + CLEAN.replace(",", ";"),
+    "footer": CLEAN + "\nEnd of log\nRows: 6",
+    "numbers in the title": "2026-03-01,10:00:00,3\n" + CLEAN,
+    "unnamed note": CLEAN.replace(ROWS[2], ROWS[2] + ",valve 2 stuck"),
+    "status": CLEAN.replace("\n", ",OK\n").replace("temp,OK", "temp,state"),
+    "merged header": "time,Rig,\n,heat,temp\n" + BODY,
+    "month's name": stamped("31-Jan-2026 23:", "01-Feb-2026 00:"),
+    "durations": stamped("0 days 23:", "1 days 00:"),
+    "minutes": stamped("", ""),
+    "labelled": "".join(f"time:{k / 2},heat:{u},temp:{y}\n" for k, (u, y) in enumerate(zip(U, Y))),
+    "labelled, with units": "boot v1.2\ngain: 3\n"
+    + "".join(f"time={k / 2} s heat={u} % temp={y} C\n" for k, (u, y) in enumerate(zip(U, Y))),
+    "one label to a line": "".join(
+        f">time:{k / 2}\n>heat:{u}\n>temp:{y}\n" for k, (u, y) in enumerate(zip(U, Y))
+    ),
+    "serial monitor": "".join(f"10:00:00.123 -> {line}\n" for line in CLEAN.split()),
     "aligned timestamps": stamped("2026-01-31 23:", "2026-02-01 00:").replace(",", "  "),
 }
 
@@ -72,6 +90,42 @@ NAMED = {
 def test_text_dialects(name, tmp_path):
     assert_clean(read(tmp_path, NAMED[name]))
     assert_clean(read(tmp_path, NAMED[name], inputs="heat", outputs="Temp"))
+
+
+@pytest.mark.parametrize("first", range(0, 300, 100))
+def test_random_tables_in_random_dialects(first, tmp_path, monkeypatch):
+    monkeypatch.setattr(text, "BLOCK", 2000 + first)  # so that short files have several blocks
+    for seed in range(first, first + 100):
+        planted = dialects.plant(seed)
+        record = read(tmp_path, planted.content)
+        found = [*record.input_names, *record.output_names], record.u.tolist(), record.y.tolist()
+        assert found == (planted.names, planted.u.tolist(), planted.y.tolist()), seed
+        assert record.dt == planted.dt, seed
+
+
+@pytest.mark.parametrize("row", [2, 499, 502, 1500, 3001])
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("{t},1,ERR", "Row {row} of y holds 'ERR'"),
+        ("{t},,2", "Row {row} of u is empty"),
+        ("{t},1,2,5", "Row {row} has 4 cells"),
+        ('{t},"1,2', "Row {row} has a quotation mark"),
+    ],
+)
+def test_a_fault_is_found_wherever_it_lies(line, message, row, tmp_path, monkeypatch):
+    monkeypatch.setattr(text, "BLOCK", 5000)
+    lines = ["time,u,y", *(f"{k / 2},{k % 3},{k % 7}" for k in range(3000))]
+    lines[row - 1] = line.format(t=row / 2 - 1)
+    with pytest.raises(ValueError, match=message.format(row=row)):
+        read(tmp_path, "\n".join(lines))
+
+
+def test_a_decimal_comma_that_shows_late(tmp_path):
+    lines = ["u\ty", *["1\t2", "3\t4"] * 400, "0,5\t7"]
+    assert read(tmp_path, "\n".join(lines)).u[-1] == 0.5
+    with pytest.raises(ValueError, match=r"Row 803 of y holds '1\.234'"):
+        read(tmp_path, "\n".join([*lines, "1\t1.234"]))
 
 
 def test_no_header_and_positions(tmp_path):
@@ -87,6 +141,92 @@ def test_labview(mark, tmp_path):
     head += "X0\t0.0E+0\t0.0E+0\t\nDelta_X\t0.500000\t0.500000\t\n***End_of_Header***\t\t\t\n"
     rows = "X_Value\tF\ta\tComment\n" + "".join(f"\t{u}\t{y}\n" for u, y in zip(U, Y))
     assert_clean(read(tmp_path, (head + rows).replace(".", mark)))
+
+
+def labview(rows, names, separator="Tab", columns="One"):
+    end = "***End_of_Header***\t\n"
+    head = f"LabVIEW Measurement\t\nSeparator\t{separator}\nX_Columns\t{columns}\n{end}\n"
+    segment = f"Channels\t2\t\t\nDelta_X\t0.5\t0.5\t\n{end}X_Value\t{names}\tComment\n"
+    content = head + "\n".join(segment + "".join(part) for part in rows)
+    return content.replace("\t", ",") if separator == "Comma" else content
+
+
+@pytest.mark.parametrize("separator", ["Tab", "Comma"])
+def test_labview_with_comments_segments_and_a_time_for_each_channel(separator, tmp_path):
+    one = [f"{k / 2}\t{U[k]}\t{Y[k]}" + "\trun 1 2" * (k == 0) + "\n" for k in range(6)]
+    assert_clean(read(tmp_path, labview([one[:3], one[3:]], "F\ta", separator)))
+
+    def multi(step):
+        rows = [f"{k / 2}\t{U[k]}\t{k * step}\t{Y[k]}\n" for k in range(6)]
+        return labview([rows], "F\tX_Value\ta", separator, "Multi")
+
+    assert_clean(read(tmp_path, multi(0.5)))
+    with pytest.raises(ValueError, match=r"different time columns.*resample="):
+        read(tmp_path, multi(1))
+    assert read(tmp_path, multi(1), resample=1).y.tolist() == Y
+
+    untimed = [f"\t{u}\t{y}\n" for u, y in zip(U, Y)]
+    with pytest.warns(smm.DataWarning, match="several segments"):
+        assert_clean(read(tmp_path, labview([untimed[:3], untimed[3:]], "F\ta", separator, "No")))
+
+
+@pytest.mark.parametrize(
+    ("header", "inputs", "outputs"),
+    [
+        ("encoder(steps),inputSignal(8bits)", [1], [0]),
+        ("rpm,PWM", [1], [0]),
+        ("temp,heater_input", [1], [0]),
+        ("Output (V),supply", [1], [0]),
+        ("Vout,Vin", [1], [0]),
+        ("PID output,temp", [0], [1]),
+        ("valve,Analog input 0", [0], [1]),
+        ("force,length (in)", [0], [1]),
+        ("y,ambient,u", [2], [0]),
+        ("TIC1.SP,TIC1.PV,TIC1.OP", [2], [1]),
+        ("y1,y2,u1,u2", [2, 3], [0, 1]),
+        ("Outputs,,Inputs,\nT1,T2,Q1,Q2", [2, 3], [0, 1]),
+    ],
+)
+def test_names_that_say_which_is_the_input(header, inputs, outputs, tmp_path):
+    values = np.random.default_rng(0).normal(size=(9, header.split("\n")[-1].count(",") + 1))
+    np.savetxt(path := tmp_path / "log.csv", values, delimiter=",", header=header, comments="")
+    record = smm.read_record(path)
+    np.testing.assert_array_equal(record.u, values[:, inputs].squeeze())
+    np.testing.assert_array_equal(record.y, values[:, outputs].squeeze())
+
+
+def test_names_that_leave_a_doubt(tmp_path):
+    with pytest.warns(smm.DataWarning, match="'heater output' is taken as the input"):
+        assert_clean(read(tmp_path, CLEAN.replace("heat", "heater output")))
+    states = "valve,T1,T2\n" + "".join(
+        f"{x},{u},{y}\n" for x, u, y in zip(["open", "shut"] * 3, U, Y)
+    )
+    with pytest.raises(ValueError, match="not clear"):
+        read(tmp_path, states)
+
+
+def test_names_with_an_index_and_a_unit(tmp_path):
+    content = "motor[0],gyro[0] (deg/s),gyro[1] (deg/s)\n" + "".join(
+        f"{u},{y},0\n" for u, y in zip(U, Y)
+    )
+    assert_clean(read(tmp_path, content, inputs="motor[0]", outputs="gyro[0]"), dt=None)
+    assert read(tmp_path, content, inputs="motor", outputs="gyro").y.shape == (6, 2)
+
+
+def test_a_name_that_recurs_under_two_groups(tmp_path):
+    content = "Heater,,Fan,\ncmd,meas,cmd,meas\n" + "".join(f"0,{y},{u},0\n" for u, y in zip(U, Y))
+    record = read(tmp_path, content, inputs="Fan cmd", outputs="Heater meas")
+    assert_clean(record, dt=None)
+    assert record.input_names == ("Fan cmd",)
+    with pytest.raises(ValueError, match="Several columns match 'cmd'"):
+        read(tmp_path, content, inputs="cmd", outputs="Heater meas")
+
+
+def test_a_garbled_labelled_line_is_reported(tmp_path):
+    lines = [f"pwm:{u} rpm:{y}" for u, y in zip(U, Y)]
+    assert_clean(read(tmp_path, "\n".join(["pm:3", *lines, "pwm:1"])), dt=None)
+    with pytest.warns(smm.DataWarning, match="Row 4 holds no labelled values"):
+        read(tmp_path, "\n".join([*lines[:3], "pw12.5?3", *lines[3:]]))
 
 
 def test_binary_formats(tmp_path):

@@ -5,13 +5,11 @@
 # %% auto #0
 __all__ = ['MAX_IPOPT_SAMPLES', 'MAX_IPOPT_PRODUCTS', 'TIME_LIMIT', 'INSTEAD', 'ipopt_available', 'require_ipopt', 'solve_ipopt']
 
-# %% ../../nbs/library/design/04_ipopt.ipynb #5ea60aab
-import io
+# %% ../../nbs/library/design/04_ipopt.ipynb #53c6a181
 import platform
 import sys
 import traceback
-import warnings
-from contextlib import redirect_stdout
+from pathlib import Path
 from subprocess import Popen
 from typing import TYPE_CHECKING
 
@@ -21,6 +19,7 @@ from ..checks import Array
 from .limits import Limits
 from .problem import Problem
 from ..errors import SolverError, option
+from ..progress import waiting
 
 if TYPE_CHECKING:  # Gekko is slow to import
     from gekko import GEKKO
@@ -85,12 +84,23 @@ def _build(m: "GEKKO", problem: Problem, limits: Limits, start: Array) -> "list[
     _add_limits(m, u, limits, start)
     return u
 
-# %% ../../nbs/library/design/04_ipopt.ipynb #2ebe2938
+# %% ../../nbs/library/design/04_ipopt.ipynb #ea1588ef
 def _stop_solver(error: BaseException) -> None:
     for frame, _ in traceback.walk_tb(error.__traceback__):
         if isinstance(process := frame.f_locals.get("app"), Popen):  # Gekko's only handle
             process.kill()
             process.wait()
+
+
+def _run(m: "GEKKO") -> bool:
+    """Solve without printing, and say whether it was IPOPT that ran."""
+    for item in m._variables + m._parameters:
+        # The model's text holds the start. A second copy, as a table, makes Gekko warn in NumPy 2.
+        item.value.change = False
+    log = Path(m.path, "solver.log")
+    m.solver_options = [f"output_file {log.name}"]
+    m.solve(disp=False)
+    return log.is_file() and b"This is Ipopt" in log.read_bytes()  # the only evidence there is
 
 
 def solve_ipopt(
@@ -100,12 +110,11 @@ def solve_ipopt(
     require_ipopt(problem)
     from smm_nbdev.paper import programme as lesson
 
-    m, log = lesson.new_model(time_limit), io.StringIO()
+    m = lesson.new_model(time_limit)
     try:
-        u = _build(m, problem, limits, start)
-        with redirect_stdout(log), warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)  # Gekko's own, about NumPy 2
-            m.solve(disp=True)
+        with waiting():
+            u = _build(m, problem, limits, start)
+            was_ipopt = _run(m)
     except BaseException as error:
         _stop_solver(error)
         if not isinstance(error, Exception):
@@ -116,6 +125,6 @@ def solve_ipopt(
         ) from None
     finally:
         m.cleanup()
-    if "This is Ipopt" not in log.getvalue():  # the solver's own banner is the only evidence
+    if not was_ipopt:
         raise _failure("Gekko ran another solver: this build has no IPOPT.")
     return lesson.values(u)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['channels_of', 'as_baseline']
 
-# %% ../../nbs/library/design/17_known.ipynb #57d7121d
+# %% ../../nbs/library/design/17_known.ipynb #85f4dd98
 from typing import Any, cast
 
 import numpy as np
@@ -16,9 +16,9 @@ from ..baselines import Baseline
 from ..checks import Array, as_floats, as_signal, as_vector
 from .request import baseline_response
 from ..estimators.result import Estimate
-from ..plants import ControlSystem, PlantLike
+from ..plants import ControlSystem, PlantLike, require_linear
 
-# %% ../../nbs/library/design/17_known.ipynb #127e9b4e
+# %% ../../nbs/library/design/17_known.ipynb #7746970e
 def _listed(source: PlantLike) -> Array | None:
     """The coefficients, if the baseline is a list of them or holds one."""
     values = getattr(source, "h", source)
@@ -31,6 +31,7 @@ def channels_of(source: PlantLike, n_inputs: int | None) -> tuple[int, int]:
     if isinstance(source, signal.dlti):
         return source.outputs, source.inputs
     if hasattr(source, "ninputs"):
+        require_linear(source, "baseline")
         return cast(ControlSystem, source).noutputs, source.ninputs
     shape = () if (values := _listed(source)) is None else values.shape
     if len(shape) == 3:

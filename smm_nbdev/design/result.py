@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MEASURES', 'GIVEN', 'CLOSE', 'Design']
 
-# %% ../../nbs/library/design/15_result.ipynb #7f86dae3
+# %% ../../nbs/library/design/15_result.ipynb #d227b26f
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,12 +13,12 @@ from typing import cast
 
 import numpy as np
 
-from ..checks import Array, as_number
+from ..checks import Array, Step, as_step
 from .pictures import draw_input, draw_output, draw_spectrum, grid, own
 from .rig import WAIT, Range
 from ..reports import Axes, AxesLike, Summary, count_axes, get_axes, listed, write_table
 
-# %% ../../nbs/library/design/15_result.ipynb #e8c39d9d
+# %% ../../nbs/library/design/15_result.ipynb #5b240ffd
 MEASURES = {
     "smm": "for each coefficient",
     "impulse": "in the impulse response",
@@ -132,7 +132,7 @@ class Design(Summary):
         return cast(Axes, axes.item()) if axes.size == 1 else axes[0, : 2 if is_papers else 3]
 
     def to_csv(
-        self, path: str | os.PathLike[str], *, dt: float = 1.0, name: str | Sequence[str] = "u"
+        self, path: str | os.PathLike[str], *, dt: Step = 1.0, name: str | Sequence[str] = "u"
     ) -> None:
         """Write the columns time and `name`, at full precision.
 
@@ -142,7 +142,7 @@ class Design(Summary):
         >>> (folder / "u.csv").read_text().splitlines()[2][:4]
         '0.5,'
         """
-        time, inputs = as_number(dt, "dt") * np.arange(len(self.u)), _rows(self.u)
+        time, inputs = as_step(dt) * np.arange(len(self.u)), _rows(self.u)
         names = name if isinstance(name, list | tuple) else _numbered(str(name), len(inputs))
         if len(names) != len(inputs):
             raise ValueError(f"name has {len(names)} entries. Give one for each of {len(inputs)}.")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['estimate']
 
-# %% ../../nbs/library/estimators/15_front.ipynb #86b5a10f
+# %% ../../nbs/library/estimators/15_front.ipynb #34d84256
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..answers.findings import Log
-from ..checks import Array, as_choice, as_count, as_flag, frozen
+from ..checks import Array, Step, as_choice, as_count, as_flag, frozen
 from ..errors import Doubt, noting, option
 from smm_nbdev.estimators.arguments import (
     Source,
@@ -34,7 +34,7 @@ from ..experiments import Fit, Recording, Signals, cut_into_runs
 from ..progress import showing
 from ..threads import one_thread
 
-# %% ../../nbs/library/estimators/15_front.ipynb #6263ce78
+# %% ../../nbs/library/estimators/15_front.ipynb #05175c03
 def _screened(source: Source, n: int | None) -> tuple[Source, list[Suspects]]:
     """The source as "auto" fits it, and what was left out of each experiment."""
     require_samples(source.data, n)
@@ -101,9 +101,10 @@ def _as_estimate(
         _whole=fit.whole,
         _spreads=fit.spreads,
         _log=log,
+        _logged_dt=source.logged_dt,
     )
 
-# %% ../../nbs/library/estimators/15_front.ipynb #f7aeaded
+# %% ../../nbs/library/estimators/15_front.ipynb #bbb1fa31
 def estimate(
     u: Signals | Recording | Sequence[Recording],
     y: Signals | None = None,
@@ -113,7 +114,7 @@ def estimate(
     n_past: int | None = None,
     noise_var: ArrayLike | None = None,
     offset: bool | None = None,
-    dt: float | None = None,
+    dt: Step | None = None,
     skip_gaps: bool = False,
     past: Literal["zero", "drop"] | Signals | None = None,
     kernel: Literal["tc", "dc", "ss"] | None = None,
@@ -126,7 +127,8 @@ def estimate(
     Parameters
     ----------
     u, y : arrays with time along axis 0, or lists of arrays for several experiments. A Record,
-        or a list of them, stands in for both. The plant must be linear.
+        or a list of them, stands in for both. Series and DataFrames are matched by their index
+        and by the names of their columns. The plant must be linear.
     n_lags : the length of `h`. "auto" fits the whole response whatever this is, and by default
         reports it until it settles. The other methods must be told.
     method : "auto" allows for drift, coloured noise, bad samples and feedback, and may improve
@@ -137,7 +139,7 @@ def estimate(
         it sets only the error bars. Of a coloured disturbance it is the unpredictable part.
     offset : whether each experiment has unknown constants in u and y. By default "auto" allows
         for them and the other methods assume none.
-    dt : the sample time, which labels plots and exports.
+    dt : the sample time, which labels plots and exports. By default a Record's or a time index's.
     skip_gaps : leave out the windows that touch a NaN, instead of refusing it.
     past : for "ls" and "kernel", the inputs before the record: "zero" (the default), "drop" (the
         default with an offset) or an array.

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MOST_SUMMARY_MODELS', 'MOST_REPORTED_MODELS', 'respond', 'Estimate']
 
-# %% ../../nbs/library/estimators/11_result.ipynb #47fcf10f
+# %% ../../nbs/library/estimators/11_result.ipynb #4a17cc4f
 import os
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -37,8 +37,11 @@ from smm_nbdev.checks import (
     as_flag,
     as_number,
     as_signal,
+    as_step,
     frozen,
 )
+from ..clocks.grid import same_step
+from ..clocks.indexes import aligned, in_order, names_of
 from ..errors import option, warn
 from .auto.problem import STILL
 from ..experiments import Recording, as_pair
@@ -68,7 +71,7 @@ def respond(h: Array, u: Array) -> Array:
     """The output (N, n_y) of coefficients (n, n_y, n_u) for an input (N, n_u), from rest."""
     return np.column_stack([Transfer(b, np.ones(1)).run(u) for b in h.transpose(1, 2, 0)])
 
-# %% ../../nbs/library/estimators/11_result.ipynb #59ef331d
+# %% ../../nbs/library/estimators/11_result.ipynb #90888e3f
 MOST_SUMMARY_MODELS = 4  # pairs that get a process model unasked, at a fraction of a second each
 MOST_REPORTED_MODELS = 9  # pairs whose process models a report waits for
 
@@ -116,6 +119,7 @@ class Estimate(Summary):
     _whole: WholeResponse | None = None
     _spreads: tuple[Spread | None, ...] = ()
     _log: Log | None = None
+    _logged_dt: float | None = None  # the log's own, if `dt` was given in its place
 
     def __getstate__(self) -> dict[str, object]:
         return {field.name: getattr(self, field.name) for field in fields(self)}  # not the caches
@@ -198,12 +202,37 @@ class Estimate(Summary):
             hint = " It looks transposed: pass u.T." if len(u) == n_u else ""
             raise ValueError(f"u has shape {u.shape}, but the model has {n_u} input(s).{hint}")
 
-    def predict(self, u: ArrayLike) -> Array:
-        """The output for the input `u`, starting from rest at the operating point.
+    def _matched(
+        self, u: ArrayLike | Recording, y: ArrayLike | None = None, only_input: bool = False
+    ) -> list[ArrayLike]:
+        """New data at the model's sample time, with the channels in the model's order."""
+        if isinstance(u, Recording):
+            signals: list[ArrayLike] = [u.u, u.y]
+            names, dt = [u.input_names, u.output_names], u.dt
+        else:
+            given = [u] if y is None else [u, y]
+            (signals, dt), names = aligned(*given), [names_of(x) for x in given]
+        steps = [step for step in (self.dt, self._logged_dt) if step]
+        if dt and steps and not any(same_step(as_step(dt), step) for step in steps):
+            raise ValueError(
+                f"These data have a sample time of {as_step(dt):g}, and the model of {self.dt:g}. "
+                f"Read them with read_record(..., resample={self.dt:g}). If only the unit differs, "
+                "pass plain arrays."
+            )
+        if only_input:
+            return [in_order(signals[0], names[0], self.input_names)]
+        roles = self.input_names, self.output_names
+        return list(map(in_order, signals, names, roles, roles[::-1]))
+
+    def predict(self, u: ArrayLike | Recording) -> Array:
+        """The output for the input `u`, or a Record's, starting from rest at the operating point.
+
+        Named channels are matched by name, and a sample time other than the model's is refused.
 
         >>> smm.Estimate(np.array([0.0, 2, 0]), np.zeros((3, 3)), "ls").predict([1, 3, 0]).tolist()
         [0.0, 2.0, 6.0]
         """
+        u = self._matched(u, only_input=True)[0]
         self._check_inputs(x := as_signal(u, "u"))
         self._findings.warn_if_cut_off("the prediction")
         y = self.y_offset + self._findings.model.run(x - self.u_offset)
@@ -220,6 +249,8 @@ class Estimate(Summary):
     ) -> Validation:
         """Predict a held-out record, given as `u` and `y` or as a Record, and test the residuals.
 
+        Indexes and names are matched as in `estimate`, and another sample time is refused.
+
         Parameters
         ----------
         skip : how many samples at the start are not scored. The default is the response's length
@@ -233,12 +264,12 @@ class Estimate(Summary):
         >>> smm.Estimate(np.array([2.0, 0]), np.zeros((2, 2)), "ls").validate(u, 2 * u).fit
         100.0
         """
-        if y is None:
-            if not hasattr(u, "u"):
-                raise ValueError("The output y is missing. Call validate(u, y), or pass a Record.")
-            record = cast(Recording, u)
-            u, y = record.u, record.y
-        u, y = as_pair(cast(ArrayLike, u), y)
+        if y is None and not hasattr(u, "u"):
+            raise ValueError("The output y is missing. Call validate(u, y), or pass a Record.")
+        if y is None and not isinstance(u, Recording):  # anything with a u and a y will do
+            u, y = cast(Recording, u).u, cast(Recording, u).y
+        u, y = self._matched(u, y)
+        u, y = as_pair(u, y)
         if y.shape[1] != len(self.output_names):
             raise ValueError(f"y has {y.shape[1]} channel(s), the model {len(self.output_names)}.")
         self._check_inputs(u)

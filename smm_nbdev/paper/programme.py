@@ -17,7 +17,7 @@ from gekko.gk_variable import GKVariable as Variable
 from ..hankel import is_exciting, pulse
 from .kkt import baseline_matrix, solve_kkt
 
-# %% ../../nbs/06_gekko_ipopt.ipynb #b40cd56c
+# %% ../../nbs/06_gekko_ipopt.ipynb #792de4a6
 def new_model(time_limit: float = 60) -> GEKKO:
     """An empty model, to be solved on this computer by IPOPT."""
     m = GEKKO(remote=False)
@@ -27,6 +27,7 @@ def new_model(time_limit: float = 60) -> GEKKO:
     m.options.RTOL = 1e-6
     m.options.MAX_ITER = 1000
     m.options.MAX_TIME = time_limit
+    m.options.WSL_EXE = 0
     return m
 
 # %% ../../nbs/06_gekko_ipopt.ipynb #d8425c86

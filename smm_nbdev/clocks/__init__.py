@@ -1,0 +1,1 @@
+"""Time axes: their even grid, their rounding, resampling, and the indexes of pandas."""
