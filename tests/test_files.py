@@ -179,6 +179,10 @@ def test_labview_with_comments_segments_and_a_time_for_each_channel(separator, t
         ("Output (V),supply", [1], [0]),
         ("Vout,Vin", [1], [0]),
         ("PID output,temp", [0], [1]),
+        ("temp,PID output", [1], [0]),
+        ("heater_output,temp_input", [0], [1]),
+        ("drive,sensor_mv", [0], [1]),
+        ("irradiance,PV voltage", [0], [1]),
         ("valve,Analog input 0", [0], [1]),
         ("force,length (in)", [0], [1]),
         ("y,ambient,u", [2], [0]),
@@ -196,8 +200,8 @@ def test_names_that_say_which_is_the_input(header, inputs, outputs, tmp_path):
 
 
 def test_names_that_leave_a_doubt(tmp_path):
-    with pytest.warns(smm.DataWarning, match="'heater output' is taken as the input"):
-        assert_clean(read(tmp_path, CLEAN.replace("heat", "heater output")))
+    with pytest.warns(smm.DataWarning, match="'amp output' is taken as the input"):
+        assert_clean(read(tmp_path, CLEAN.replace("heat", "amp output")))
     states = "valve,T1,T2\n" + "".join(
         f"{x},{u},{y}\n" for x, u, y in zip(["open", "shut"] * 3, U, Y)
     )
