@@ -39,7 +39,7 @@ refresh: export  ## rerun the notebooks in NBS, by default all, and store their 
 
 bench: $(VENV)/.has-dev $(VENV)/.has-bench  ## print the tables of docs/benchmarks.md
 	for name in paper_case design_quality design_tuning design_speed purposes bank troubles auto_parts \
-			process_models frequency_bands estimate_speed explorer records stalls; do \
+			process_models frequency_bands estimate_speed reading explorer records stalls; do \
 		$(BIN)/python benchmarks/$$name.py || exit 1; done
 
 $(BIN)/python:

@@ -22,6 +22,7 @@ FILES = {
     "semicolons, decimal commas, CRLF": ({}, SEMICOLONS | {"lineterminator": "\r\n"}, SEMICOLONS),
     "aligned with spaces": ({}, {"sep": " "}, {"sep": r"\s+"}),
     "800 Hz in milliseconds": ({"rate": 800}, {}, {}),
+    "a comment and a footer": ({"remarks": True}, {}, {"comment": "#"}),
     "20 columns": ({"spare": 17}, {}, {}),
     "ISO timestamps": ({"stamps": True}, {}, {}),
     "day-first timestamps": ({"stamps": True}, {"date_format": DAY_FIRST}, {}),
@@ -58,23 +59,24 @@ def in_new_process(*arguments):
 
 def compare(name, folder):
     made, written, told = FILES[name]
-    frame, path = log(**made), Path(folder, "long.csv")
+    frame, path = log(**{k: x for k, x in made.items() if k != "remarks"}), Path(folder, "long.csv")
     frame.to_csv(path, **written)
+    if made.get("remarks"):
+        path.write_text(path.read_text().replace("\n5000.0,", "\n# halfway\n5000.0,") + "# end\n")
     frame[:1000].to_csv(path.with_name("short.csv"), **written)
     assert np.array_equal(smm.read_record(path, progress=False).y, frame.y)
-    sides = (smm.read_record, {"progress": False}), (pd.read_csv, told)
-    runs = [
-        [in_new_process(read, path, options) for read, options in sides] for _ in range(REPEATS)
-    ]
-    (seconds, memory), (peer_seconds, peer_memory) = np.median(runs, axis=0)
-    return [
-        name,
-        f"{path.stat().st_size / 1e6:.0f} MB",
-        f"{seconds:.2f} s, {seconds / peer_seconds:.1f}×",
-        f"{memory:.0f} MB, {memory / peer_memory:.1f}×",
-    ]
+    sides = [(smm.read_record, {"progress": False}), (pd.read_csv, told)]
+    if made.get("stamps"):
+        dates = {"parse_dates": ["time"], "date_format": written.get("date_format", "ISO8601")}
+        sides.append((pd.read_csv, dates))
+    runs = [[in_new_process(read, path, how) for read, how in sides] for _ in range(REPEATS)]
+    (seconds, memory), *peers = np.median(runs, axis=0)
+    ratios = [f"{seconds / time:.2g}×, {memory / peak:.2g}×" for time, peak in peers]
+    size = f"{path.stat().st_size / 1e6:.0f} MB"
+    return [name, size, f"{seconds:.2f} s", f"{memory:.0f} MB", *ratios, ""][:6]
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        table(["file", "size", "time", "peak memory"], (compare(name, folder) for name in FILES))
+        header = ["file", "size", "time", "peak memory", "over read_csv", "with dates parsed"]
+        table(header, (compare(name, folder) for name in FILES))

@@ -67,6 +67,31 @@ def test_rows_lost_at_random_are_never_rounding(share, read):
         assert record.dt == 0.001 and len(record.y) == np.ptp(kept) + 1
 
 
+def test_a_short_rounded_log_with_lost_rows_and_the_clock_of_windows(read):
+    kept = np.delete(np.arange(160), [17, 50, 51, 90])
+    record = read([f"{k / 800:.3f}" for k in kept], rows=kept, skip_gaps=True)
+    assert len(record.y) == 160 and record.dt == 0.00125
+    record = read([f"{k * 64 // 50 / 64:.3f}" for k in range(3000)], skip_gaps=True)
+    assert len(record.y) == 3000 and record.dt == 0.02
+
+
+def test_a_counter_places_the_rows_that_a_coarse_clock_lost(read):
+    kept = np.delete(np.arange(120), [50])
+    times = [f"{k + 1},2026-03-01 10:20:{k // 5:02}" for k in kept]
+    record = read(times, "Number,Date&Time,u,y", rows=kept, skip_gaps=True)
+    assert np.flatnonzero(np.isnan(record.y)).tolist() == [50]
+    assert record.dt == pytest.approx(0.2, rel=0.01)
+
+
+def test_each_channel_on_its_own_clock(tmp_path):
+    rows = [f"{2 * k},{k // 10},{2 * k + 10},{y}" for k, y in enumerate(Y[:100])]
+    (path := tmp_path / "log.csv").write_text("\n".join(["X(CH1),CH1,X(CH2),CH2", *rows]))
+    with pytest.raises(ValueError, match="different time columns"):
+        smm.read_record(path)
+    record = smm.read_record(path, resample=2)
+    assert np.array_equal(record.u, np.arange(5, 100) // 10) and np.allclose(record.y, Y[:95])
+
+
 def test_printed_zeros_show_that_regular_losses_are_losses(read):
     kept = np.flatnonzero(np.arange(3000) % 20 != 19)
     with pytest.raises(ValueError, match="gap at row 21"):
@@ -81,6 +106,8 @@ def test_printed_zeros_show_that_regular_losses_are_losses(read):
         ("#Sample rate: 8 kHz\n#Samples: 3000\nSample,CH1,CH2", 1.25e-4),
         ("Time interval:,20.0us\n,CH1,CH2", 2e-5),
         ("Sampling period (ms),5\nNo.,a,b", 0.005),
+        ("t0 =-6e-04, tInc = 2e-06\nindex,CH1V,CH2V", 2e-6),
+        ("Sample interval: 1 min 30 s\nindex,u,y", None),
         ("sample,u,y", None),
         (",u,y", None),
         ("Calibration interval,12\nindex,u,y", None),
@@ -98,6 +125,12 @@ def test_a_column_that_may_be_a_counter_is_not_silently_time(header, read):
     with pytest.warns(smm.DataWarning, match=r"may only number the rows.*dt="):
         assert read(range(50), header).dt == 1
     assert read(range(50), header, time=0).dt == 1 and read(range(50), header, dt=0.1).dt == 0.1
+
+
+def test_the_newest_row_first_is_not_read_backwards(read):
+    for header in "time,u,y", "":
+        with pytest.raises(ValueError, match="runs backwards"):
+            read(np.arange(50, 0, -1) / 2, header)
 
 
 def test_a_counter_shows_gaps_and_a_clash_is_reported(read):
@@ -183,6 +216,10 @@ def test_resampling_an_even_log_at_its_own_step_changes_nothing(read):
     ):
         record = read(times, resample=step)
         assert np.array_equal(record.u, U) and np.allclose(record.y, Y)
+    epoch = read([f"{1_710_411_630.12 + k / 100:.2f}" for k in range(3000)], resample=0.01)
+    assert np.array_equal(epoch.u, U)
+    with pytest.warns(smm.DataWarning, match="unit of the time column"):
+        read(range(0, 2000, 100), resample=0.1)
     with pytest.warns(smm.DataWarning, match=r"keeps .* moves of u"):
         read(range(3000), resample=5)
     with pytest.raises(ValueError, match=r"limit is 10,000,000\. Use a longer resample"):

@@ -69,6 +69,15 @@ NAMED = {
     "excel's hint": "sep=;\n" + CLEAN.replace(",", ";"),
     "footer": CLEAN + "\nEnd of log\nRows: 6",
     "numbers in the title": "2026-03-01,10:00:00,3\n" + CLEAN,
+    "statistics": CLEAN + "\nMean,35.75,217\n,80,1234.25,max",
+    "no name for the index": "time,heat,temp\n"
+    + "\n".join(f"{k},{x}" for k, x in enumerate(ROWS, 1)),
+    "no name for the time": "heat,temp\n" + BODY,
+    "a space after the sign": CLEAN.replace(",8", ",+ 8").replace("-", "- "),
+    "a last row for an event": CLEAN + "2.6,,\n",
+    "settings by their keys": "Model,DLM\nTraceName,heat,temp\nBlockSize,6,6\nVUnit,V,V\n"
+    + "HResolution,0.5,0.5\nHOffset,0,0\n\n"
+    + "".join(f",{u},{y}\n" for u, y in zip(U, Y)),
     "unnamed note": CLEAN.replace(ROWS[2], ROWS[2] + ",valve 2 stuck"),
     "status": CLEAN.replace("\n", ",OK\n").replace("temp,OK", "temp,state"),
     "merged header": "time,Rig,\n,heat,temp\n" + BODY,
@@ -178,6 +187,9 @@ def test_labview_with_comments_segments_and_a_time_for_each_channel(separator, t
         ("temp,heater_input", [1], [0]),
         ("Output (V),supply", [1], [0]),
         ("Vout,Vin", [1], [0]),
+        ("V(out),V(in)", [1], [0]),
+        ("PV,Output", [1], [0]),
+        ("FIC101.PV,FIC101.OUT", [1], [0]),
         ("PID output,temp", [0], [1]),
         ("temp,PID output", [1], [0]),
         ("heater_output,temp_input", [0], [1]),
@@ -202,6 +214,10 @@ def test_names_that_say_which_is_the_input(header, inputs, outputs, tmp_path):
 def test_names_that_leave_a_doubt(tmp_path):
     with pytest.warns(smm.DataWarning, match="'amp output' is taken as the input"):
         assert_clean(read(tmp_path, CLEAN.replace("heat", "amp output")))
+    with pytest.warns(smm.DataWarning, match="'Valve' is taken as the input"):
+        assert_clean(read(tmp_path, CLEAN.replace("heat,temp", "Valve,Input pressure")))
+    with pytest.warns(smm.DataWarning, match="If it is the controller's"):
+        read(tmp_path, "".join(f"Setpoint:5,Input:{y},Output:{u}\n" for u, y in zip(U, Y)))
     states = "valve,T1,T2\n" + "".join(
         f"{x},{u},{y}\n" for x, u, y in zip(["open", "shut"] * 3, U, Y)
     )
@@ -224,6 +240,17 @@ def test_a_name_that_recurs_under_two_groups(tmp_path):
     assert record.input_names == ("Fan cmd",)
     with pytest.raises(ValueError, match="Several columns match 'cmd'"):
         read(tmp_path, content, inputs="cmd", outputs="Heater meas")
+
+
+def test_channels_that_are_named_by_number(tmp_path):
+    content = "x-axis,3,4\nsecond,Volt,Volt\n" + BODY
+    assert_clean(read(tmp_path, content, inputs="3", outputs="4"))
+    assert_clean(read(tmp_path, content, inputs=1, outputs=2))
+
+
+def test_a_ramp_that_is_named_as_the_input_is_no_clock(tmp_path):
+    record = read(tmp_path, "pwm,rpm\n" + "".join(f"{5 * k},{y}\n" for k, y in enumerate(Y)))
+    assert record.y.tolist() == Y and record.dt is None
 
 
 def test_a_garbled_labelled_line_is_reported(tmp_path):

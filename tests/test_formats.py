@@ -57,6 +57,8 @@ def test_dates_times_and_durations_in_a_workbook(tmp_path):
     assert_read(read([t.date(), t.time()] for t in times), 60)
     assert_read(read([t] for t in times), 60)
     assert_read(read([60 * step] for step in steps), 3600)
+    hours = [datetime.datetime(1899, 12, 31) + 60 * step for step in steps]  # as Excel has h:mm
+    assert_read(read([t.time() if t.year < 1900 else t] for t in hours), 3600)
     times[30:] = [t + datetime.timedelta(days=1) for t in times[30:]]
     with pytest.raises(ValueError, match="gap at row 32"):
         read([t.date(), t.time()] for t in times)
@@ -175,6 +177,10 @@ def test_data_sets_keep_their_own_sample_times(workspace):
     assert_read(workspace(sets))
     assert_read(workspace(sets, inputs="val.u", outputs="val.y"), 0.1, U[:9], Y[:9])
 
+    assert_read(workspace({"data": np.c_[T, U, Y], "Kp": 2.0}, inputs=1, outputs=2))
+    prefixed = {"t": T / 5, "u": Y, "y": U, "val_t": T, "val_u": U, "val_y": Y}
+    assert_read(workspace(prefixed, inputs="val_u", outputs="val_y"))
+
     flat = {"u1": U, "y1": Y, "t1": T, "u2": Y, "y2": U, "Ts2": 0.1}
     assert_read(workspace(flat, inputs="u1", outputs="y1"))
     assert_read(workspace(flat, inputs="u2", outputs="y2"), 0.1, Y, U)
@@ -254,6 +260,20 @@ def test_tdms(tmp_path):
         smm.read_record(path, inputs="valve", outputs="slow/flow")
     record = smm.read_record(path, inputs="valve", outputs="slow/flow", resample=0.5)
     assert record.y[::2].tolist() == Y[::2].tolist() and record.u.tolist() == U[:-1].tolist()
+
+
+def test_tdms_with_a_time_channel_or_a_late_start(tmp_path):
+    def read(*channels, **options):
+        with nptdms.TdmsWriter(tmp_path / "log.tdms") as file:
+            file.write_segment([nptdms.ChannelObject("g", *channel) for channel in channels])
+        return smm.read_record(tmp_path / "log.tdms", **options)
+
+    default, early = {"wf_increment": 1.0}, {"wf_increment": 0.5}
+    assert_read(read(("Time", T, default), ("u", U, default), ("y", Y, default)))
+    channels = ("u", U, early), ("y", Y, early | {"wf_start_offset": 2.0})
+    with pytest.raises(ValueError, match="start 2 s apart"):
+        read(*channels)
+    assert read(*channels, resample=0.5).u[: N - 4].tolist() == U[4:].tolist()
 
 
 @pytest.mark.parametrize(

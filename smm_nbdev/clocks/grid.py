@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['MAX_ROWS', 'SAME_STEP', 'same_step', 'check_rows', 'sample_slots', 'on_grid']
 
-# %% ../../nbs/library/clocks/02_grid.ipynb #29f4d967
+# %% ../../nbs/library/clocks/02_grid.ipynb #41c33bb5
 import numpy as np
 
 from ..checks import Array
-from .rounding import JITTER, Grid, rounded_grid
+from .rounding import JITTER, Grid, grains, rounded_grid
 from ..errors import option, warn
 
 # %% ../../nbs/library/clocks/02_grid.ipynb #1199ecf5
@@ -44,7 +44,7 @@ def _broken(step: float, usual: float, row: int, otherwise: str | None) -> Value
         f"Time {fault} at row {row}: a step of {step:.6g}, where {usual:.6g} is usual. {remedy}."
     )
 
-# %% ../../nbs/library/clocks/02_grid.ipynb #441d5efd
+# %% ../../nbs/library/clocks/02_grid.ipynb #6e846980
 def _by_steps(steps: Array, rows: Array, gaps: bool, otherwise: str | None) -> Grid:
     usual = float(np.median(np.abs(steps)))
     ratio = steps / (usual or 1)
@@ -65,24 +65,39 @@ def _by_steps(steps: Array, rows: Array, gaps: bool, otherwise: str | None) -> G
     )
 
 
+def _by_counts(times: Array, counts: Array | None, printed: float) -> Grid | None:
+    """The grid of a counter that skips, if the times agree. It shows more than a coarse clock."""
+    if counts is None or not np.all((moves := np.diff(counts)) >= 1) or moves.max() == 1:
+        return None
+    slots, dt = (counts - counts[0]).astype(int), np.polyfit(counts, times - times[0], 1)[0]
+    is_even = dt > 0 and np.ptp(times - dt * slots) <= grains(times, printed).max() + JITTER * dt
+    if not is_even or np.median(moves) != 1:
+        return None
+    return Grid(dt, slots)
+
+
 def sample_slots(
     times: Array,
     rows: Array,
     gaps: bool = False,
     *,
     printed: float = np.inf,
+    counts: Array | None = None,
     otherwise: str | None = None,
 ) -> Grid:
-    """The even grid of `times`. Errors name one of `rows`, and end with the advice `otherwise`."""
+    """The even grid of `times`, helped by any `counts` that the logger gave its samples.
+
+    Errors name one of `rows`, and end with the advice `otherwise`.
+    """
     steps = np.diff(times)
     if 0 < steps.max() <= (1 + JITTER) * steps.min():
         grid = Grid(steps.mean(), np.arange(len(times)))
-    elif (rounded := rounded_grid(times, printed)) is None:
+    elif (rounded := _by_counts(times, counts, printed) or rounded_grid(times, printed)) is None:
         grid = _by_steps(steps, rows, gaps, otherwise)
     else:
-        grid, counts = rounded, np.diff(rounded.slots)
-        if not gaps and counts[k := np.argmax(counts > 1)] > 1:
-            raise _broken(counts[k] * grid.dt, grid.dt, rows[k + 1], otherwise)
+        grid, moves = rounded, np.diff(rounded.slots)
+        if not gaps and moves[k := np.argmax(moves > 1)] > 1:
+            raise _broken(moves[k] * grid.dt, grid.dt, rows[k + 1], otherwise)
         check_rows(grid.slots[-1], "Split the log")
     return grid._replace(dt=float(f"{grid.dt:.10g}"))  # 0.1, and not 0.09999999999999998
 

@@ -87,7 +87,7 @@ def _same_rows(u: Labelled, y: Labelled, gaps: bool) -> tuple[Labelled, Labelled
         f"{BY_POSITION}."
     )
 
-# %% ../../nbs/library/clocks/04_indexes.ipynb #4f36fad0
+# %% ../../nbs/library/clocks/04_indexes.ipynb #6a1a9d9f
 class Aligned(NamedTuple):
     """Signals whose rows match and are evenly spaced, and the step of their index."""
 
@@ -97,7 +97,7 @@ class Aligned(NamedTuple):
 
 def _check_numbering(index: "pd.Index") -> None:
     steps = np.diff(np.asarray(index, dtype=float)) if index.dtype.kind in "iu" else np.ones(1)
-    if (jumps := np.flatnonzero(steps != np.median(steps))).size:
+    if (jumps := np.flatnonzero(steps != abs(np.median(steps)))).size:
         warn(
             f"The index jumps from {index[jumps[0]]} to {index[jumps[0] + 1]}, and the rows are "
             "taken as neighbours. If rows were dropped, keep them as NaN; if not, pass .to_numpy()."

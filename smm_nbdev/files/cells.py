@@ -11,14 +11,14 @@ import re
 from collections.abc import Iterable
 from typing import TypeAlias
 
-# %% ../../nbs/library/files/02_cells.ipynb #56e7a1a4
+# %% ../../nbs/library/files/02_cells.ipynb #493d1fa6
 Row: TypeAlias = list[str]
 
 GROUPED = {  # 1,234.5 under the point, and 1.234,5 under the comma
     mark: re.compile(rf"[-+−]?[1-9]\d{{0,2}}(?:[{other}'’ \xa0\u202f]\d{{3}})+(?:[{mark}]\d*)?")
     for mark, other in (".,", ",.")
 }
-PLAIN = r"[-+−]?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eEdD][-+]?\d+)?"
+PLAIN = r"(?:[-+−] ?)?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eEdD][-+]?\d+)?"
 
 _MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[A-Za-z]*"
 _WEEKDAY = "(?:(?i:mon|tue|wed|thu|fri|sat|sun)[A-Za-z]*,? )?"

@@ -13,18 +13,18 @@ from itertools import pairwise
 from .cells import GROUPED, Row
 from .tables import Declared
 
-# %% ../../nbs/library/files/05_declared.ipynb #7bf02604
+# %% ../../nbs/library/files/05_declared.ipynb #fd99cc21
 _KEY = (
     r"(?P<key>\b(?:sampl(?:e|ing)|scan|log(?:ging)?)[ _]?"
     r"(?:rate|freq(?:uency)?|interval|period|time)"
     r"|(?:^|(?<=[\t,;])) *(?:(?:time|x)?[ _]?(?:interval|incr(?:ement)?)|time[ _]?step"
-    r"|delta[ _]?[xt]|hresolution|dt|ts|fs))"
+    r"|delta[ _]?[xt]|hresolution|sampling|t_?inc|dt|ts|fs))"
 )
 _DECLARATION = re.compile(
     _KEY + r"(?: ?[(\[](?P<before>[^)\]]+)[)\]])?[\s:=]+(?:CH\d:)?"
     r"(?P<number>\+?(?:\d+(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?)"
     r"(?![-:/.,]?\d|[\t ]\d00\b)"  # not the start of a date, or of a number that was cut in groups
-    r"(?P<gap>[ \t]*)[(\[]?(?P<after>[^\W\d][\w/]*)?",
+    r"(?P<gap>[ \t]*)[(\[]?(?P<after>(?!CH\d)[^\W\d][\w/]*)?(?P<more> \d+ ?[hms])?",
     re.IGNORECASE,
 )
 _PREFIXES = {"": 0, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "k": 3, "M": 6, "G": 9}
@@ -44,7 +44,8 @@ def _steps(phrase: str) -> Iterator[Declared]:
     for found in _DECLARATION.finditer(phrase):
         key, text = found["key"].strip(), found["number"]
         number = float(text.replace(",", "."))
-        if not 0 < number < float("inf") or GROUPED["."].fullmatch(text):  # 1,000 may be either
+        is_unclear = GROUPED["."].fullmatch(text) or found["more"]  # 1,000, or 1 min 30 s
+        if is_unclear or not 0 < number < float("inf"):
             continue
         plain = "Hz" if re.search("rate|freq|^fs", key, re.IGNORECASE) else "s"
         dt = _in_seconds(number, found["before"] or found["after"] or plain)

@@ -21,7 +21,7 @@ from .declared import declared_steps
 from .headers import HEAD_ROWS, find_data, lay_out
 from .tables import Declared, check_shape
 
-# %% ../../nbs/library/files/07_dialects.ipynb #752f854d
+# %% ../../nbs/library/files/07_dialects.ipynb #ffcd6cea
 SNIFFED_BYTES = 1 << 20
 LONGEST_LINE = 100_000  # characters; the csv module's limit on one cell is a little more
 QUOTED_LINES = 10  # over which one cell may run
@@ -31,6 +31,11 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+
+_ARRIVAL = re.compile(
+    r"^(\d\d:\d\d:\d\d\.\d{3} -> |\[[-\d ]*\d\d:\d\d:\d\d\.\d{3}\] )", re.MULTILINE
+)
 
 
 def open_text(path: Path) -> TextIO:
@@ -47,7 +52,7 @@ def open_text(path: Path) -> TextIO:
 
 
 def tidy(text: str) -> str:
-    """Without padding, a terminal's colours, and the arrival times of Arduino's serial monitor."""
+    """Without padding, a terminal's colours, and the arrival times that a serial monitor adds."""
     text = text.rstrip("\x00\x1a").replace("\ufeff", "").replace("\xa0", " ")
     if "\x00" in text:
         raise ValueError(
@@ -56,7 +61,7 @@ def tidy(text: str) -> str:
         )
     if "\x1b" in text:
         text = re.sub(r"\x1b\[[\d;]*m", "", text)
-    return re.sub(r"(?m)^\d\d:\d\d:\d\d\.\d{3} -> ", "", text) if ">" in text else text
+    return _ARRIVAL.sub("", text) if ">" in text or "]" in text else text
 
 
 def opens_quote(line: str) -> bool:

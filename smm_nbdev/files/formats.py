@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['frame_table', 'read_table']
 
-# %% ../../nbs/library/files/14_formats.ipynb #82cfb420
+# %% ../../nbs/library/files/14_formats.ipynb #8e7515e4
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -37,7 +37,7 @@ from ..threads import alone_in_pandas
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../nbs/library/files/14_formats.ipynb #b81551e8
+# %% ../../nbs/library/files/14_formats.ipynb #37b3552a
 def _cells(values: "pd.Series[float] | pd.Index") -> Array:
     import pandas as pd
 
@@ -58,21 +58,21 @@ def _labels(name: object) -> list[str]:
     return list(dict.fromkeys([" ".join(parts), *parts[::-1]])) if parts else []
 
 
+def _index_columns(index: "pd.Index") -> Iterator[Column]:
+    for level in map(index.get_level_values, range(index.nlevels * bool(len(index)))):
+        cells, names = _cells(level), _labels(level.name)
+        if index_times(level) is not None or is_stamped(cells):
+            yield Column(["time", *names], cells, is_extra=True)
+        elif index.nlevels == 1 and level.dtype.kind in "iu" and np.any(np.diff(cells) != 1):
+            yield Column(["index", *names], cells, is_extra=True)
+
+
 def frame_table(frame: "pd.DataFrame") -> Table:
     """The table in a DataFrame, which is left as it is."""
     check_shape(*frame.shape, "The DataFrame")
     with alone_in_pandas():
         columns = [Column(_labels(name), _cells(values)) for name, values in frame.items()]
-        index, names = frame.index, _labels(frame.index.name)
-        if len(index) and index.nlevels == 1:
-            cells, is_numeric = _cells(index), index.dtype.kind in "iuf"
-            word = "time" if index_times(index) is not None else "index"
-            if (
-                is_stamped(cells)
-                or (is_numeric and not np.array_equal(cells, np.arange(len(cells))))
-                or word == "time"
-            ):
-                columns.append(Column([word, *names], cells, is_extra=True))
+        columns += _index_columns(frame.index)
     return Table(columns, np.arange(1, len(frame) + 1, dtype=np.int32))
 
 
@@ -96,7 +96,7 @@ def _read_parquet(path: Path) -> Table:
         frame = file.read().to_pandas()
     return frame_table(frame)
 
-# %% ../../nbs/library/files/14_formats.ipynb #f6d650d1
+# %% ../../nbs/library/files/14_formats.ipynb #c63605a8
 def _read_wav(path: Path) -> Table:
     from scipy.io import wavfile
 
@@ -113,6 +113,13 @@ def _read_wav(path: Path) -> Table:
     return Table(columns, np.arange(1, len(sound) + 1, dtype=np.int32), declared, only_signals=True)
 
 
+def _waveform(properties: Mapping[str, Any]) -> tuple[float, float]:  # TDMS types them at will
+    """A channel's step, or 0 if it states none, and its start."""
+    start = np.datetime64(properties.get("wf_start_time", "1904"), "us") - np.datetime64("1904")
+    seconds = float(start / np.timedelta64(1, "s")) + properties.get("wf_start_offset", 0)
+    return float(properties.get("wf_increment", 0)), seconds
+
+
 def _read_tdms(path: Path) -> Table:
     nptdms, columns, declared = _optional("nptdms", "npTDMS", "tdms"), [], []
     with loading(path.suffix), nptdms.TdmsFile.open(path) as file:
@@ -122,8 +129,10 @@ def _read_tdms(path: Path) -> Table:
         for channel in channels:
             home = group, name = channel.group_name, channel.name
             columns.append(Column([name, f"{group}/{name}", f"{group}.{name}"], channel[:], home))
-            if step := channel.properties.get("wf_increment"):
-                declared.append(Declared(f"the wf_increment of {name}", float(step), home))
+            step, start = _waveform(channel.properties)
+            if step > 0:
+                own = () if step == 1 else home  # 1 is the default, and yields to a time channel
+                declared.append(Declared(f"the wf_increment of {name}", step, own, start))
             tick()
     rows = np.arange(1, longest + 1, dtype=np.int32)
     return Table(columns, rows, tuple(declared), only_signals=bool(declared))

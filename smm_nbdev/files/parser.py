@@ -25,7 +25,7 @@ from smm_nbdev.files.dialects import (
 )
 from .stamps import LONGEST_STAMP
 
-# %% ../../nbs/library/files/08_parser.ipynb #d8426339
+# %% ../../nbs/library/files/08_parser.ipynb #ce2a8dca
 STAMP_GROWTH = 8  # bytes by which a later stamp may be longer than the sample's
 _PARSED = re.compile(rf"{PLAIN}|(?i:true|false|nan)")
 
@@ -35,7 +35,9 @@ def _kind(cells: list[str], mark: str) -> str:
         return f"S{min(max(map(len, cells)) + STAMP_GROWTH, LONGEST_STAMP)}"
     other_mark = "," if mark == "." else "."
     return (
-        "float64" if all(_PARSED.fullmatch(x) and other_mark not in x for x in cells) else "object"
+        "float64"
+        if all(_PARSED.fullmatch(x) and not {other_mark, " "} & set(x) for x in cells)
+        else "object"
     )
 
 

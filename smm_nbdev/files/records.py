@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Record', 'Frame', 'read_record', 'read_signals']
 
-# %% ../../nbs/library/files/18_records.ipynb #ee50ff9b
+# %% ../../nbs/library/files/18_records.ipynb #dd93b465
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,13 +15,12 @@ import numpy as np
 
 from ..checks import Array, Step, as_choice, as_flag, as_step
 from ..clocks.indexes import is_labelled
-from ..errors import option
 from .formats import frame_table, read_table
 from .roles import Columns, assign, bare, find, is_signal, listing, name_of, widened
 from .tables import Table
-from .time_columns import time_columns, told_columns
+from .time_columns import Kind, time_columns, told_columns
 from .timing import Timing, clock_of
-from .values import numbers, require_filled
+from .values import numbers
 from ..progress import showing, waiting
 from ..reports import AxesLike, Summary, get_axes, plot_text
 
@@ -87,7 +86,7 @@ class Record(Summary):
             axes[1].legend([*axes[1].lines[: len(labels) - 1], lines[0]], labels)
         return axes
 
-# %% ../../nbs/library/files/18_records.ipynb #642e1517
+# %% ../../nbs/library/files/18_records.ipynb #24298d0d
 class Frame(Protocol):
     """A pandas DataFrame, described so that pandas need not be imported."""
 
@@ -112,6 +111,18 @@ def _table(source: object, sheet: str | None, decimal: str | None) -> Table:
             f"The log has {('no rows', 'only one row')[len(table.rows)]} of data. Record more."
         )
     return widened(table)
+
+
+def _without_idle_end(table: Table, chosen: list[int]) -> Table:
+    """The table less any last rows without the chosen signals, where loggers note their events."""
+    cells = [table.columns[k].cells for k in chosen]
+    if any(x[-1] == x[-1] or len(x) != len(cells[0]) for x in cells):
+        return table
+    filled = np.flatnonzero(np.any([x == x for x in cells], axis=0))
+    end = filled[-1] + 1 if len(filled) > 1 else None
+    return table._replace(
+        columns=[c._replace(cells=c.cells[:end]) for c in table.columns], rows=table.rows[:end]
+    )
 
 
 def _stacked(channels: list[Array]) -> Array:
@@ -181,23 +192,17 @@ def read_record(
     u, y = assign(table, [k for k in free if k not in clocks], u, y)
 
     chosen = u + y + r
+    if grid_step is None and not gaps:
+        table = _without_idle_end(table, chosen)
     signals = [numbers(table, k, name_of(table, k), decimal, gaps=True) for k in chosen]
-    timing = Timing(
-        table, chosen, [clock_of(table, clocks, k, time is not None) for k in chosen], decimal
-    )
+    own = [clock_of(table, clocks, k, is_told=time is not None) for k in chosen]
+    counter = next((k for k, kind in clocks.items() if kind == Kind.COUNTER), None)
+    timing = Timing(table, chosen, own, decimal, counter)
     if grid_step is None:
-        measured, (signals, step) = signals, timing.even(signals, gaps, step)
-        remedy = (
-            f", or pass {option('skip_gaps', True)}. If the log holds only changes, give a step "
-            f"with {option('resample', ...)}"
-        )
-        for k, values in zip(chosen, [] if gaps else measured):
-            require_filled(values, table.rows, name_of(table, k), remedy)
+        signals, step = timing.even(signals, gaps, step)
     else:
-        signals, step = (
-            timing.resampled(signals, [k not in y for k in chosen], grid_step, step),
-            grid_step,
-        )
+        held = [k not in y for k in chosen]
+        signals, step = timing.resampled(signals, held, grid_step, step), grid_step
 
     a, b = len(u), len(u + y)
     input_names, output_names = (tuple(name_of(table, k) for k in ks) for ks in (u, y))

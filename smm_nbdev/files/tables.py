@@ -16,7 +16,7 @@ import numpy as np
 from ..checks import Array
 from ..clocks.grid import MAX_ROWS
 
-# %% ../../nbs/library/files/01_tables.ipynb #5518de6c
+# %% ../../nbs/library/files/01_tables.ipynb #fd3e0cdb
 Home: TypeAlias = tuple[str, ...]
 
 
@@ -36,6 +36,7 @@ class Declared(NamedTuple):
     name: str
     dt: float
     home: Home = ()
+    start: float = 0  # of the first sample, in seconds
 
 
 class Table(NamedTuple):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LOOKED_AT', 'FEWEST_TICKS', 'Kind', 'time_columns', 'told_columns']
 
-# %% ../../nbs/library/files/16_time_columns.ipynb #cc39f83a
+# %% ../../nbs/library/files/16_time_columns.ipynb #3f8f3e0d
 import re
 from enum import IntEnum
 
@@ -14,12 +14,12 @@ import numpy as np
 from ..checks import Array
 from ..clocks.rounding import rounded_grid
 from .headers import is_empty
-from .roles import bare
+from .roles import bare, leaning
 from .stamps import is_stamped
 from .tables import Table
 from .values import numbers
 
-# %% ../../nbs/library/files/16_time_columns.ipynb #648e4159
+# %% ../../nbs/library/files/16_time_columns.ipynb #d02c5ce4
 class Kind(IntEnum):
     """How a column tells the time, the most trusted first."""
 
@@ -36,9 +36,10 @@ _LIKE_TIME = re.compile(
     rf".*(time|elapsed).*|{_PATH}(t(\d|out|[mun]?s)?|millis|micros|[mu]s|min(ute)?s|hours)"
     r"|temps|t(ie|e)mpo|tij?d"
 )
+_TIME_UNIT = re.compile(r"(^|_)t$|^time$|(^|[(\[])([mun]?s|[Ss]ec(onds?)?)[)\]]?$")
 _COUNTER = re.compile(
     r"(sample|row|scan|record|frame|loop)s?(no\.?|number|index|iteration|#)?"
-    r"|(column|unnamed:)0|index|idx|lag|seq(uence)?|n[or]\.?|[nki#]"
+    r"|(column|unnamed:)0|index|idx|lag|number|seq(uence)?|n[or]\.?|[nki#]"
 )
 LOOKED_AT = 200  # rows, to see whether a column climbs
 FEWEST_TICKS = 8  # a column that rises less often is a staircase
@@ -53,9 +54,9 @@ def _first_values(table: Table, k: int, count: int | None = LOOKED_AT) -> Array:
     return values[~np.isnan(values)]
 
 
-def _steady_step(table: Table, k: int) -> float:
-    """The usual step of a column that climbs steadily, or else 0."""
-    steps = np.diff(_first_values(table, k))
+def _steady_step(table: Table, k: int, sign: int = 1) -> float:
+    """The usual step of a column that climbs steadily, or falls if `sign` is -1; else 0."""
+    steps = sign * np.diff(_first_values(table, k))
     usual = float(np.median(steps)) if steps.size else 0
     return usual if usual > 0 and np.mean(np.abs(steps - usual) < 0.5 * usual) > 0.8 else 0
 
@@ -79,7 +80,7 @@ def _by_name(table: Table, k: int) -> Kind | None:
     if _TIME.fullmatch(name) or (_T.fullmatch(name) and _steady_step(table, k)):
         return Kind.NAMED
     is_temperature = re.search(r"\bT\d?\b", column.labels[0])
-    is_like = _LIKE_TIME.fullmatch(name) or {"t", "time"} & set(column.labels[1:])
+    is_like = _LIKE_TIME.fullmatch(name) or any(map(_TIME_UNIT.search, column.labels))
     if is_like and not is_temperature and _rises(table, k):
         return Kind.LIKELY
     if _COUNTER.fullmatch(name) and (column.is_extra or _counts(table, k)):
@@ -87,34 +88,47 @@ def _by_name(table: Table, k: int) -> Kind | None:
     return None
 
 
-def _leading(table: Table, has_clock: bool, is_uneven: bool) -> Kind | None:
-    """What the first column is, if its name does not say."""
-    name, step = "".join(table.columns[0].labels[:1]).lower(), _steady_step(table, 0)
+def _leading(table: Table, k: int, has_clock: bool, is_uneven: bool) -> Kind | None:
+    """What a first column is, if its name does not say."""
+    name, step = "".join(table.columns[k].labels[:1]).lower(), _steady_step(table, k)
     if has_clock:
         return Kind.COUNTER if step and (not name or _COUNTER.fullmatch(bare(name))) else None
-    if _counts(table, 0):
+    if name == "u" or leaning(name) > 0:
+        return None  # a ramp
+    if _counts(table, k):
         is_index = not name and any(column.labels for column in table.columns)
-        counts_from_one = not name and _first_values(table, 0)[0] == 1
+        counts_from_one = not name and _first_values(table, k)[0] == 1
         return Kind.COUNTER if is_index or counts_from_one else Kind.DOUBTFUL
-    if not step and name in ("", "x", "x-axis") and len(table.columns) > 2 and _rises(table, 0):
-        is_rounded = rounded_grid(_first_values(table, 0, None)) is not None
-        return Kind.LEADING if is_uneven or is_rounded else None
+    if not step and bare(name) in ("", "x", "x-axis") and len(table.columns) > 2:
+        is_coarse = _rises(table, k) and (is_uneven or rounded_grid(_first_values(table, k, None)))
+        return Kind.LEADING if is_coarse or _steady_step(table, k, sign=-1) else None
     return Kind.LEADING if step else None
+
+
+def _firsts(table: Table) -> list[int]:
+    """The columns that begin a table: the file's, its repeats, or a workspace's matrices."""
+    names = ["".join(column.labels[:1]) for column in table.columns]
+    if not table.ordered:
+        return [k for k, name in enumerate(names) if name.endswith("[0]")]
+    is_repeat = [bool(name) and bare(name) == bare(names[0]) for name in names]
+    return [0, *(k for k in range(2, len(names)) if is_repeat[k] and not is_repeat[k - 1])]
 
 
 def time_columns(table: Table, free: list[int], is_uneven: bool = False) -> dict[int, Kind]:
     """Those of the `free` columns that hold times or row numbers."""
     found = {k: kind for k in free if (kind := _by_name(table, k)) is not None}
-    if 0 in free and 0 not in found and table.ordered and not table.only_signals:
-        has_clock = any(kind < Kind.LEADING for kind in found.values())
-        if (first := _leading(table, has_clock, is_uneven)) is not None:
-            found[0] = first
+    lengths = {len(table.columns[k].cells) for k, kind in found.items() if kind < Kind.LEADING}
+    for k in [] if table.only_signals else _firsts(table):
+        if k in free and k not in found:
+            kind = _leading(table, k, len(table.columns[k].cells) in lengths, is_uneven)
+            found |= {} if kind is None else {k: kind}
     return found
 
 
 def told_columns(table: Table, told: list[int], free: list[int]) -> dict[int, Kind]:
     """The column that the user named as time, and a date or time of day that stands beside it."""
     if not told or not is_stamped(table.columns[told[-1]].cells):
-        return dict.fromkeys(told[-1:], Kind.NAMED)
+        is_counter = told and table.declared and _counts(table, told[-1])
+        return dict.fromkeys(told[-1:], Kind.DOUBTFUL if is_counter else Kind.NAMED)
     beside = [k for k in free if abs(k - told[-1]) == 1 and is_stamped(table.columns[k].cells)]
     return dict.fromkeys(beside[:1] + told[-2:], Kind.STAMPED)

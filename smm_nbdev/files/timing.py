@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['UNITS', 'Clock', 'clock_of', 'Timing']
 
-# %% ../../nbs/library/files/17_timing.ipynb #16925d13
+# %% ../../nbs/library/files/17_timing.ipynb #a32bcda5
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -21,15 +21,19 @@ from .roles import listing, name_of
 from .stamps import SECOND, instants, is_stamped
 from .tables import Column, Declared, Home, Table
 from .time_columns import Kind
-from .values import numbers
+from .values import numbers, require_filled
 
-# %% ../../nbs/library/files/17_timing.ipynb #fc48ea73
+# %% ../../nbs/library/files/17_timing.ipynb #068aad46
 class Clock(NamedTuple):
     """Where a signal's time is told: in up to two columns, by declared steps, both or neither."""
 
     columns: tuple[int, ...]
     kind: Kind | None
     declared: tuple[Declared, ...]
+
+    @property
+    def start(self) -> float:
+        return self.declared[0].start if self.declared else 0
 
     @property
     def only_counts(self) -> bool:
@@ -41,15 +45,20 @@ def _nearness(source: Home, signal: Home) -> tuple[int, bool]:
     return shared, shared == len(source)
 
 
-def _own_columns(table: Table, found: list[int], kind: Kind, k: int) -> tuple[int, ...]:
+def _own_columns(table: Table, found: dict[int, Kind], k: int) -> tuple[int, ...]:
+    """Of the `found` columns, the most trusted first, those that hold the time of column k."""
+
     def stem(i: int) -> str:
         return re.split(r"[\W_\d]", name_of(table, i))[0]
 
-    repeats = [i for i in found if stem(i) == stem(found[0]) and i - 1 not in found]
-    if table.ordered and len(repeats) > 1 and not table.columns[repeats[-1]].is_extra:
+    chosen, (best, *_) = [*found], found
+    starts = [i for i in found if i - 1 not in found and not table.columns[i].is_extra]
+    is_tiled = starts == [*range(0, len(table.columns), 2)] and len(set(found.values())) == 1
+    repeats = [i for i in starts if is_tiled or stem(i) == stem(best)]
+    if table.ordered and len(repeats) > 1:
         own = max((i for i in repeats if i < k), default=repeats[0])
-        found = [i for i in found if i in (own, own + 1)]
-    return tuple(found[: 2 if kind == Kind.STAMPED else 1])
+        chosen = [i for i in found if i in (own, own + 1)]
+    return tuple(chosen[: 2 if found[best] == Kind.STAMPED else 1])
 
 
 def clock_of(table: Table, candidates: dict[int, Kind], k: int, is_told: bool = False) -> Clock:
@@ -61,7 +70,8 @@ def clock_of(table: Table, candidates: dict[int, Kind], k: int, is_told: bool = 
                 f"{name_of(table, last)!r} has {n} times, and {name_of(table, k)!r} has "
                 f"{len(signal.cells)} samples. Name the time that belongs to it."
             )
-        return Clock(tuple(candidates), candidates[last], ())
+        kind = candidates[last]
+        return Clock(tuple(candidates), kind, table.declared if kind == Kind.DOUBTFUL else ())
     fitting = [i for i in candidates if len(table.columns[i].cells) == len(signal.cells)]
     sources: list[Column | Declared] = [*(table.columns[i] for i in fitting), *table.declared]
     best = max((_nearness(x.home, signal.home) for x in sources), default=None)
@@ -72,7 +82,7 @@ def clock_of(table: Table, candidates: dict[int, Kind], k: int, is_told: bool = 
     kind = min(candidates[i] for i in near)
     family = (Kind.NAMED, Kind.LIKELY) if kind == Kind.NAMED else (kind,)
     found = sorted((i for i in near if candidates[i] in family), key=candidates.__getitem__)
-    return Clock(_own_columns(table, found, kind, k), kind, declared)
+    return Clock(_own_columns(table, {i: candidates[i] for i in found}, k), kind, declared)
 
 # %% ../../nbs/library/files/17_timing.ipynb #22142745
 UNITS = 1, 1e3, 1e6, 1e9, 1 / 60, 1 / 3600, 1 / 86_400  # of a time column, in one second
@@ -117,7 +127,7 @@ def _step(table: Table, clock: Clock, k: int, seen: float | None) -> float | Non
         return step
     return seen
 
-# %% ../../nbs/library/files/17_timing.ipynb #429b51ad
+# %% ../../nbs/library/files/17_timing.ipynb #bfc82146
 class Timing(NamedTuple):
     """The clocks of the chosen columns of a table."""
 
@@ -125,6 +135,7 @@ class Timing(NamedTuple):
     chosen: list[int]
     clocks: list[Clock]
     decimal: str | None
+    counter: int | None = None  # a column that numbers the samples
 
     def _times(self) -> dict[tuple[int, ...], Array]:
         """The times in each clock's columns. Timestamps count from one common start."""
@@ -155,6 +166,10 @@ class Timing(NamedTuple):
             f"{option('resample', ...)}. {listing(self.table)}"
         )
 
+    def _counts(self, k: int, length: int) -> Array | None:
+        cells = self.table.columns[k].cells
+        return cells if cells.dtype == float and len(cells) == length else None
+
     def _grid(self, gaps: bool) -> Grid | None:
         grid, first, times = None, None, self._times()
         for k, clock in zip(self.chosen, self.clocks):
@@ -162,7 +177,9 @@ class Timing(NamedTuple):
                 continue
             if first is None:
                 self._require_times(np.isnan(first := own))
-                grid = sample_slots(own, self.table.rows, gaps, printed=self._printed(clock))
+                counts = None if self.counter is None else self._counts(self.counter, len(own))
+                printed = self._printed(clock)
+                grid = sample_slots(own, self.table.rows, gaps, printed=printed, counts=counts)
             elif grid and not np.allclose(own, first, rtol=0, atol=grid.dt / 2):
                 raise self._apart(k, "have different time columns")
         return grid
@@ -174,6 +191,9 @@ class Timing(NamedTuple):
             if dt and step and not same_step(dt, step):
                 raise self._apart(k, f"have sample times of {dt:g} and {step:g}")
             dt = dt or step
+        for clock, k in zip(self.clocks, self.chosen):
+            if dt and abs(late := clock.start - self.clocks[0].start) > dt / 2:
+                raise self._apart(k, f"start {abs(late):g} s apart")
         return dt
 
     def even(
@@ -184,6 +204,12 @@ class Timing(NamedTuple):
             if len(values) != len(signals[0]):
                 raise self._apart(k, f"have {len(signals[0])} and {len(values)} samples")
         grid = self._grid(gaps)
+        remedy = (
+            f", or pass {option('skip_gaps', True)}. If the log holds only changes, give a step "
+            f"with {option('resample', ...)}"
+        )
+        for k, values in zip(self.chosen, [] if gaps else signals):
+            require_filled(values, self.table.rows, name_of(self.table, k), remedy)
         signals = [on_grid(x, grid.slots) for x in signals] if grid else signals
         return signals, dt or self._shared_step(grid)
 
@@ -202,6 +228,7 @@ class Timing(NamedTuple):
                         f"Name them with {option('time', ...)}, or give {option('dt', ...)}."
                     )
                 own = old * (np.arange(len(values)) if own is None else own)
+                own += clock.start - self.clocks[0].start
             elif dt:
                 raise ValueError(
                     f"The file has a time column, so {option('resample')} sets the step. "

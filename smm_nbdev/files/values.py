@@ -55,10 +55,10 @@ def _decimal_mark(table: Table, texts: Array, rows: Array, name: str) -> str:
         f"thousands. Name the decimal mark: {option('decimal', ',')} or {option('decimal', '.')}."
     )
 
-# %% ../../nbs/library/files/03_values.ipynb #49626dfb
+# %% ../../nbs/library/files/03_values.ipynb #10b417cd
 def _number(cell: str, mark: str) -> float:
     """The value, NaN for an empty cell, or infinity for anything else."""
-    cell = cell.strip().lower()
+    cell = re.sub(r"^([-+]) ", r"\1", cell.strip().lower())
     if GROUPED[mark].fullmatch(cell):
         cell = re.sub(rf"[^-+−\d{mark}]", "", cell)
     elif mark == "," and "." in cell:

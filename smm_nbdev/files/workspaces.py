@@ -95,18 +95,22 @@ def _leaves(value: object, path: Home = (), title: str = "") -> Iterator[Leaf]:
         if array.dtype.kind in "biufcMm" and array.size:
             yield Leaf(path, refusal(".".join(path), array.shape, 0) or array.squeeze(), title)
 
-# %% ../../nbs/library/files/12_workspaces.ipynb #6dd31e3b
+# %% ../../nbs/library/files/12_workspaces.ipynb #0ad0d441
 _STEP_NAME = re.compile(
-    r"dt|t_?s|sampl(e|ing)_?(time|period|interval)|(?P<rate>f_?s|sampl(e|ing)_?(rate|freq(uency)?))",
+    r"dt|t_?s|[tx]_?inc|tinterval|"
+    r"sampl(e|ing)_?(time|period|interval)|(?P<rate>f_?s|sampl(e|ing)_?(rate|freq(uency)?))",
     re.IGNORECASE,
 )
 
 
 def _stem_and_home(path: Home, paths: set[Home]) -> tuple[str, Home]:
     *home, name = path or ("",)
-    found = re.fullmatch(r"(time|[Tt]s|dt|[Ff]s|[uyt])(.+)", name)
-    if found and {(*home, "u" + found[2]), (*home, "y" + found[2])} <= paths:
-        return found[1], (*home, found[2])
+    stems = "(?P<stem>time|[Tt]s|dt|[Ff]s|[uyt])"
+    for pattern in f"(?P<before>){stems}(?P<after>.+)", f"(?P<before>.+_){stems}(?P<after>)":
+        if found := re.fullmatch(pattern, name):
+            pair = {(*home, found["before"] + x + found["after"]) for x in "uy"}
+            if pair <= paths:
+                return found["stem"], (*home, found["before"] + found["after"])
     return name, tuple(home)
 
 
