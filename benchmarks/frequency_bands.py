@@ -15,15 +15,15 @@ METHODS = ["auto", "kernel", "ls", "smm", "n4sid"]
 EVEN = np.linspace(0, np.pi, 200)
 
 
-@np.errstate(invalid="ignore")  # a false integrator has ∞/∞ at zero, which counts as a miss
 def scores(found, whole):
     """Coverage on the default grid and on an even one, the first by `cov` alone, and the width."""
     bare = smm.Estimate(found.h, found.cov, found.method)
     default, even = found.frequency_response(), found.frequency_response(EVEN)
-    ratios = [
-        np.abs(x.value - signal.freqz(whole, 1, x.omega)[1]) / x.std
-        for x in (default, even, bare.frequency_response(default.omega))
-    ]
+    with np.errstate(invalid="ignore"):  # a false integrator has ∞/∞ at zero, which is a miss
+        ratios = [
+            np.abs(x.value - signal.freqz(whole, 1, x.omega)[1]) / x.std
+            for x in (default, even, bare.frequency_response(default.omega))
+        ]
     return [*(np.mean(ratio <= 1.96) for ratio in ratios), np.median(ratios[0])]
 
 

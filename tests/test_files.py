@@ -79,6 +79,7 @@ NAMED = {
     + "HResolution,0.5,0.5\nHOffset,0,0\n\n"
     + "".join(f",{u},{y}\n" for u, y in zip(U, Y)),
     "unnamed note": CLEAN.replace(ROWS[2], ROWS[2] + ",valve 2 stuck"),
+    "a unit in every row": CLEAN.replace("\n", ",min\n").replace("temp,min", "temp,unit"),
     "status": CLEAN.replace("\n", ",OK\n").replace("temp,OK", "temp,state"),
     "merged header": "time,Rig,\n,heat,temp\n" + BODY,
     "month's name": stamped("31-Jan-2026 23:", "01-Feb-2026 00:"),

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['JITTER', 'GRAIN_SAMPLES', 'WINDOWS_TICKS', 'MINUTE', 'MOST_PASSES', 'FREE_ODD_STEPS', 'FURTHER_ODD_STEPS',
-           'TYPICAL_STEPS', 'STRETCHES_TRIED', 'Grid', 'grains', 'rounded_grid']
+           'TYPICAL_STEPS', 'EXACT_HALF', 'STRETCHES_TRIED', 'Grid', 'grains', 'rounded_grid']
 
 # %% ../../nbs/library/clocks/01_rounding.ipynb #13f0e438
 from bisect import bisect_left
@@ -101,10 +101,11 @@ def _reach(spans: Array, is_even: Callable[[Array], bool]) -> int:
     doubtful = range(good + 1, min(trial, len(spans)) + 1)
     return good + bisect_left(doubtful, True, key=lambda n: not is_even(spans[:n]))
 
-# %% ../../nbs/library/clocks/01_rounding.ipynb #99efee7d
+# %% ../../nbs/library/clocks/01_rounding.ipynb #9fab98d3
 FREE_ODD_STEPS = 4  # in each stretch; a line can be bent through about three that fall at random
 FURTHER_ODD_STEPS = 4  # in all the stretches together, are the proof
 TYPICAL_STEPS = 10_000  # give the median well enough, and much sooner than all
+EXACT_HALF = 1e-6  # of a grain; a time halfway between two may have been rounded either way
 STRETCHES_TRIED = 20  # if all of these are broken up early, the clock is not even
 
 
@@ -144,29 +145,38 @@ def _slots(times: Array, spans: Array, dt: float) -> Indices | None:
     return None if lost.min() < 0 else slots + lost.cumsum()
 
 
-def rounded_grid(times: Array, printed: float = np.inf) -> Grid | None:
-    """The even axis of which `times` are the rounded values, if they show that there is one."""
-    steps = np.diff(times)
-    if (
-        steps.min() < 0
-        or np.count_nonzero(steps) < 2
-        or not _is_proof(steps, [slice(0, len(times))])
-    ):
-        return None
-    grain = grains(times, printed)
-    rough = steps.mean(where=steps <= _median(steps) + 1.5 * grain[1:])  # less the plain gaps
-    if grain.max() < JITTER * rough:
-        return None
+def _spans(times: Array, play: Array) -> Array:
+    spans = np.empty((2, len(times)))  # so that each column of the result is contiguous
+    np.subtract(times, play, out=spans[0])
+    np.add(times, play, out=spans[1])
+    return spans.T
 
-    def spans(part: slice, jitter: float) -> Array:
-        play = (grain[part] + jitter * rough) / 2
-        return np.transpose(times[part] + np.array([[-1], [1]]) * play)
 
-    loose = spans(slice(None), JITTER)
+def _proven_step(times: Array, grain: Array, jitter: float) -> float | None:
+    loose = _spans(times, (grain + jitter) / 2)
     lines = _lines(loose)
     best = max(lines, key=lambda part: part.stop - part.start)
-    if not _is_proof(steps, lines) or np.ptp(times[best]) == 0:
+    if not _is_proof(np.diff(times), lines) or np.ptp(times[best]) == 0:
         return None
-    dt = _simplest(spans(best, 1e-6)) or _simplest(loose[best])  # 1e-6 for an exact half
-    slots = _slots(times, loose, dt) if dt and dt > 0 else None
+    tight = _spans(times[best], (0.5 + EXACT_HALF) * grain[best])
+    dt = _simplest(tight) or _simplest(loose[best])
+    return dt if dt and dt > 0 else None
+
+
+def rounded_grid(times: Array, printed: float = np.inf) -> Grid | None:
+    """The even axis of which `times` are the rounded values, if they show that there is one."""
+    steps, everything = np.diff(times), [slice(0, len(times))]
+    if steps.min() < 0 or np.count_nonzero(steps) < 2 or not _is_proof(steps, everything):
+        return None
+    grain, head = grains(times, printed), slice(TYPICAL_STEPS)
+    is_no_gap = steps[head] <= _median(steps) + 1.5 * grain[1:][head]
+    jitter = JITTER * steps[head].mean(where=is_no_gap)
+    if grain.max() < jitter:
+        return None
+    spans = _spans(times, (grain + jitter) / 2)
+    dt = _proven_step(times[head], grain[head], jitter)
+    if dt and _fits(spans, dt):  # the usual case, and much quicker to show
+        return Grid(dt, np.arange(len(times)))
+    dt = _proven_step(times, grain, jitter)
+    slots = _slots(times, spans, dt) if dt else None
     return None if dt is None or slots is None else Grid(dt, slots)

@@ -20,7 +20,7 @@ from .cells import Row, is_reading, is_value, is_word
 from .declared import declared_steps
 from .tables import Column
 
-# %% ../../nbs/library/files/06_headers.ipynb #8251268a
+# %% ../../nbs/library/files/06_headers.ipynb #e094e1c9
 HEAD_ROWS = 500  # in which the layout is decided
 _AXIS = re.compile(r"(x|x-axis|t|time|sample|index|)", re.IGNORECASE)
 FEWEST_ROWS = 2  # of data; one row of numbers above a header is a part of the title
@@ -32,7 +32,7 @@ def _at(row: Row, columns: list[int]) -> Row:
 
 def _is_names(row: Row, needed: list[int]) -> bool:
     first, *others = cells = _at(row, needed)
-    if _AXIS.fullmatch(first) and all(map(str.isdecimal, others)):  # channels known by number
+    if _AXIS.fullmatch(first) and "".join(others).isdecimal():  # channels known by number
         return len(set(others)) == len(others) > 1 and (bool(first) or others[0] == "0")
     return any(map(is_word, cells)) and not any(map(is_reading, cells))
 
@@ -122,7 +122,7 @@ def _labels(header: list[Row], needed: list[int]) -> list[Row]:
     names = list(filter(None, _at(rows[0], needed)))
     return joined + rows + units if len(set(names)) < len(names) else rows + joined + units
 
-# %% ../../nbs/library/files/06_headers.ipynb #8b62376b
+# %% ../../nbs/library/files/06_headers.ipynb #42237b70
 FIRST_ROWS = 5  # show whether a column climbs
 _NAME_KEY = re.compile(r"(trace|channel|signal)? ?name", re.IGNORECASE)
 _STATISTIC = re.compile(
@@ -191,12 +191,14 @@ def lay_out(rows: list[Row], comments: list[Row]) -> Layout:
     return Layout(start, needed, [])
 
 
-def is_footer(row: Row, needed: list[int]) -> bool:
-    """Whether a row at the end is a remark, and not data with a fault."""
+def is_footer(row: Row, needed: list[int], top: list[Row]) -> bool:
+    """Whether a row at the end is a remark or statistic. `top` is the labels and the first row."""
     first, *others = _at(row, needed)
     is_remark = is_word(first or row[0]) and not is_value(first)
     is_data = others and all(map(is_value, others))
-    return (is_remark and not is_data) or any(map(_STATISTIC.fullmatch, row))
+    notes = {k for upper in top for k, cell in enumerate(upper) if cell and k not in needed}
+    is_statistic = any(_STATISTIC.fullmatch(x) for k, x in enumerate(row) if k not in notes)
+    return (is_remark and not is_data) or is_statistic
 
 # %% ../../nbs/library/files/06_headers.ipynb #15e99929
 def is_empty(cells: Array) -> bool:

@@ -99,7 +99,7 @@ def _fitted(line: str, row: int, d: Dialect) -> str:
         )
     return d.separator.join('"' + cell.replace('"', '""') + '"' for cell in cells[: d.width])
 
-# %% ../../nbs/library/files/08_parser.ipynb #5659cfea
+# %% ../../nbs/library/files/08_parser.ipynb #aaed0274
 class Parser(NamedTuple):
     """A dialect, with its decimal mark and the type of each column."""
 
@@ -132,8 +132,8 @@ class Parser(NamedTuple):
     def plain(self, source: str | Path, first: str, count: int) -> list[Array] | None:
         """The columns of a block, or of a whole file, if each of its `count` lines is one row."""
         d = self.dialect
-        cells = split_cells(first, d.separator)
-        if len(cells) > d.width or not is_content(first):  # pandas checks all lines but the first
+        is_long = len(split_cells(first, d.separator)) > d.width or first.count('"') % 2
+        if is_long or not is_content(first):  # pandas checks every line but the first
             return None
         if d.separator == " " and isinstance(source, str):
             source = join_stamps(source)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['is_serial', 'read_serial']
 
-# %% ../../nbs/library/files/09_serial.ipynb #ba6298ed
+# %% ../../nbs/library/files/09_serial.ipynb #b240d568
 import re
 from array import array
 from collections import Counter
@@ -15,10 +15,10 @@ import numpy as np
 
 from ..errors import warn
 from .cells import SWITCHES
-from .dialects import VOTERS, is_content
+from .dialects import LONGEST_LINE, VOTERS, is_content
 from .tables import Column, Table, check_shape, check_unpacked
 
-# %% ../../nbs/library/files/09_serial.ipynb #24301452
+# %% ../../nbs/library/files/09_serial.ipynb #9cd352aa
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _UNIT = r"(?: ?[^\s\d,;|:=]{1,5}(?=[\s,;|]|$)(?! *(?:\d+ *)?(?:\([^)]*\) *)?[:=]))?"
 _LABEL = r"[^\W\d][\w./()\[\]%° -]{0,60}?"
@@ -28,6 +28,8 @@ _LEADING = re.compile(rf"\s*({_NUMBER})[\s,;|]")
 
 def _pairs(line: str) -> dict[str, str]:
     """The values of a line by their labels, or nothing if it is not such a line."""
+    if len(line) > LONGEST_LINE or not (":" in line or "=" in line):
+        return {}
     lead = _LEADING.match(line)
     rest = line[lead.end() :] if lead else line
     parts = _PAIR.split(rest)
@@ -38,16 +40,15 @@ def _pairs(line: str) -> dict[str, str]:
 
 def is_serial(lines: list[str]) -> bool:
     """Whether most of these lines are pairs, with labels that recur."""
-    found = [_pairs(line) for line in filter(is_content, lines)][-VOTERS:]
+    found = [_pairs(line) for line in [*filter(is_content, lines)][-VOTERS:]]
     counts = Counter(label for pairs in found for label in pairs)
     recurring = [any(counts[label] > 1 for label in pairs) for pairs in found]
     return 2 * sum(recurring) > len(found)
 
-# %% ../../nbs/library/files/09_serial.ipynb #4d0c83c8
+# %% ../../nbs/library/files/09_serial.ipynb #dee6db8c
 def _number(text: str) -> float:
-    return (
-        SWITCHES[word] if (word := text.lower()) in SWITCHES else float(word.replace("ovf", "nan"))
-    )
+    word = text.lower().replace("ovf", "nan")  # Arduino's word for an overflow
+    return SWITCHES[word] if word in SWITCHES else float(word)
 
 
 def read_serial(lines: Iterable[str]) -> Table:
@@ -57,9 +58,11 @@ def read_serial(lines: Iterable[str]) -> Table:
     places: dict[str, int] = {}  # in the fullest line, since the first may have been cut
     for number, line in enumerate(lines, 1):
         if not (pairs := _pairs(line)):
-            unclear += [number] * bool(starts and not unclear and is_content(line))
+            if starts and is_content(line):
+                unclear.append(number)
             continue
-        if not starts or seen & set(pairs) or len(pairs) > 1 >= len(seen):
+        follows_stray = len(pairs) > 1 >= len(seen)  # a full line after a cut one, or a setting
+        if not starts or seen & set(pairs) or follows_stray:
             starts.append(number)
             seen.clear()
         seen.update(pairs)
@@ -79,7 +82,7 @@ def read_serial(lines: Iterable[str]) -> Table:
         present[np.array(rows)] += 1
     whole = np.flatnonzero(present >= np.median(present))
     kept = slice(whole[0], whole[-1] + 1)
-    if unclear and starts[whole[0]] < unclear[0] < starts[whole[-1]]:
+    if unclear := [row for row in unclear if starts[whole[0]] < row < starts[whole[-1]]]:
         warn(
             f"Row {unclear[0]} holds no labelled values. It was left out, as is any other such row."
         )

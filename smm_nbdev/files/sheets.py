@@ -83,7 +83,7 @@ def _grid(path: Path, book: "Workbook", name: str) -> list[list[Cell]]:
                 ]
     return grid
 
-# %% ../../nbs/library/files/11_sheets.ipynb #368d6144
+# %% ../../nbs/library/files/11_sheets.ipynb #bc7d8739
 def _holds_numbers(book: "Workbook", name: str) -> bool:
     head = map(_as_text, islice(_rows(book, name), HEAD_ROWS))
     return sum(sum(map(is_value, row)) > 1 for row in head) > 2
@@ -121,7 +121,8 @@ def read_sheet(path: Path, sheet: str | None = None) -> Table:
     check_unpacked(8 * width * len(kept))
     head = [_as_text(grid[k]) + [""] * (width - len(grid[k])) for k in kept[:HEAD_ROWS]]
     start, needed, labels = lay_out(head, [])
-    while len(kept) > start + 1 and is_footer(_as_text(grid[kept[-1]]), needed):
+    top = [*labels, head[start]]
+    while len(kept) > start + 1 and is_footer(_as_text(grid[kept[-1]]), needed, top):
         kept.pop()
     cells = np.full((len(kept) - start, width), np.nan, dtype=object)
     for row, k in zip(cells, kept[start:]):

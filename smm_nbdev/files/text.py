@@ -34,7 +34,7 @@ from .tables import MAX_FILE_ROWS, Table, check_shape, check_unpacked
 from .values import marks_in
 from ..progress import tick
 
-# %% ../../nbs/library/files/10_text.ipynb #65825555
+# %% ../../nbs/library/files/10_text.ipynb #cbafd6fb
 BLOCK = 1 << 20  # bytes or characters: enough to hide the cost of a call, and small beside a result
 
 
@@ -44,10 +44,10 @@ def _newlines(raw: bytes) -> int:
 
 def _is_data(line: str, d: Dialect) -> bool:
     """Whether a line near the end belongs to the table, and is no remark under it."""
-    ends_cell = line.count('"') % 2  # one that began on an earlier line
-    return bool(ends_cell) or (
-        is_content(line) and not is_footer(split_cells(line, d.separator), d.needed)
-    )
+    if line.count('"') % 2:  # it ends a cell that began on an earlier line
+        return True
+    top = [*d.labels, d.sample[0]]
+    return is_content(line) and not is_footer(split_cells(line, d.separator), d.needed, top)
 
 
 def _whole(path: Path, parser: Parser) -> tuple[list[Array], Array] | None:

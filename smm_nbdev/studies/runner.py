@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['Draw', 'InputLike', 'Estimator', 'Methods', 'RUNS_PER_BATCH', 'monte_carlo']
 
-# %% ../../nbs/library/studies/01_runner.ipynb #d03d7167
+# %% ../../nbs/library/studies/01_runner.ipynb #b7906192
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import product
@@ -90,7 +91,7 @@ def _one_run(
         rows.append(row | {"warning": " ".join(doubts)})
     return rows
 
-# %% ../../nbs/library/studies/01_runner.ipynb #76841e7a
+# %% ../../nbs/library/studies/01_runner.ipynb #d7c4989c
 Methods: TypeAlias = (
     Method | Sequence[Method] | Mapping[str, Method | Mapping[str, object] | Estimator]
 )
@@ -115,6 +116,9 @@ RUNS_PER_BATCH = 8  # for each worker: few wait for the slowest, and the bar sti
 
 def _in_workers(job: Callable[[int], Item], count: int, n_jobs: int | None) -> Iterator[Item]:
     """The results of job(0), job(1) and so on, under whichever joblib backend is in force."""
+    if n_jobs == 1 or (n_jobs is None and "joblib" not in sys.modules):  # so no backend is set
+        yield from map(job, range(count))  # joblib would fix multiprocessing's start method
+        return
     import joblib
 
     if joblib.parallel.get_active_backend()[0].supports_return_generator:
