@@ -1601,6 +1601,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                         'smm_nbdev.files.tables.loading': ( 'library/files/tables.html#loading',
                                                                             'smm_nbdev/files/tables.py')},
             'smm_nbdev.files.text': { 'smm_nbdev.files.text._blocks': ('library/files/text.html#_blocks', 'smm_nbdev/files/text.py'),
+                                      'smm_nbdev.files.text._extent': ('library/files/text.html#_extent', 'smm_nbdev/files/text.py'),
                                       'smm_nbdev.files.text._in_blocks': ('library/files/text.html#_in_blocks', 'smm_nbdev/files/text.py'),
                                       'smm_nbdev.files.text._is_data': ('library/files/text.html#_is_data', 'smm_nbdev/files/text.py'),
                                       'smm_nbdev.files.text._last_line': ('library/files/text.html#_last_line', 'smm_nbdev/files/text.py'),

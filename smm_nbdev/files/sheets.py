@@ -25,7 +25,7 @@ from ..progress import tick
 if TYPE_CHECKING:
     from openpyxl import Workbook
 
-# %% ../../nbs/library/files/11_sheets.ipynb #d2676527
+# %% ../../nbs/library/files/11_sheets.ipynb #a6591e6e
 Cell: TypeAlias = float | str
 ROWS_PER_TICK = 10_000
 DAY_ZERO = datetime(1899, 12, 31)  # of Excel
@@ -81,6 +81,9 @@ def _grid(path: Path, book: "Workbook", name: str) -> list[list[Cell]]:
                     UNCALCULATED if x is _BLANK and isinstance(y, str) else x
                     for x, y in zip(row, written)
                 ]
+    for row in grid:
+        while row and row[-1] != row[-1]:  # formatting can reach to the edge of the sheet
+            row.pop()
     return grid
 
 # %% ../../nbs/library/files/11_sheets.ipynb #bc7d8739

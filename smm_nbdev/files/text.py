@@ -68,7 +68,7 @@ def _whole(path: Path, parser: Parser) -> tuple[list[Array], Array] | None:
     rows = np.arange(d.start + 1, d.start + 1 + count, dtype=np.int32)
     return None if columns is None else (columns, rows)
 
-# %% ../../nbs/library/files/10_text.ipynb #0bc37588
+# %% ../../nbs/library/files/10_text.ipynb #7cf06fc0
 FOOTER_LINES = 50  # the most that are looked at
 
 
@@ -83,15 +83,19 @@ def _blocks(file: TextIO) -> Iterator[str]:
         tick()
 
 
-def _last_line(path: Path, d: Dialect) -> int:
-    """The number of the last line of data."""
+def _extent(path: Path) -> tuple[int, str]:
+    """The number of lines, and the end of the text."""
     count, tail = 1, ""
     with open_text(path) as file:
         for text in iter(partial(file.read, BLOCK), ""):
-            count, tail = (
-                count + _newlines(text.encode()),
-                text if len(text) == BLOCK else tail + text,
-            )
+            count += _newlines(text.encode())
+            tail = text if len(text) == BLOCK else tail + text
+    return count, tail
+
+
+def _last_line(path: Path, d: Dialect) -> int:
+    """The number of the last line of data."""
+    count, tail = _extent(path)
     for line in reversed(tidy(tail).rsplit("\n", FOOTER_LINES)[1:]):
         if _is_data(line, d):
             break
@@ -136,7 +140,7 @@ def _in_blocks(path: Path, parser: Parser) -> tuple[list[Array], Array]:
             done, line = done + len(found), line + count
     return [store[:done] for store in stores], rows[:done]
 
-# %% ../../nbs/library/files/10_text.ipynb #c814b287
+# %% ../../nbs/library/files/10_text.ipynb #17c9dfc2
 def _read_rows(path: Path, d: Dialect, mark: str) -> Table:
     parser = Parser.of(d, mark)
     columns, rows = _whole(path, parser) or _in_blocks(path, parser)
@@ -150,6 +154,7 @@ def read_text(path: Path, decimal: str | None = None) -> Table:
     with open_text(path) as file:
         lines = first_lines(file)
     if is_serial(lines):
+        check_shape(_extent(path)[0] - 1, 1)
         with open_text(path) as file:
             return read_serial(line for text in _blocks(file) for line in text.split("\n"))
     d = sniff(lines)
