@@ -108,6 +108,9 @@ def test_printed_zeros_show_that_regular_losses_are_losses(read):
         ("Sampling period (ms),5\nNo.,a,b", 0.005),
         ("t0 =-6e-04, tInc = 2e-06\nindex,CH1V,CH2V", 2e-6),
         ("Sample interval: 1 min 30 s\nindex,u,y", None),
+        ("Sample interval,100,milliseconds\nindex,u,y", 0.1),
+        ("Sample interval,2,h\nindex,u,y", 7200),
+        ("Sample rate,6,samples/min\nindex,u,y", None),
         ("sample,u,y", None),
         (",u,y", None),
         ("Calibration interval,12\nindex,u,y", None),
@@ -165,6 +168,8 @@ def test_timestamps_over_noon_and_midnight(start, form, read):
 def test_summer_time_days_and_a_date_beside_the_time(read):
     assert read(pd.date_range("2026-03-29", periods=99, freq="h", tz="Europe/Zurich")).dt == 3600
     assert read(pd.date_range("2026-01-01", periods=99).strftime("%d/%m/%Y")).dt == 86_400
+    months = pd.date_range("2020-01-01", periods=30, freq="MS")
+    assert read(months.strftime("%m/%d/%Y")).dt == pytest.approx(30.4 * 86_400, rel=0.01)
     times = pd.date_range("2026-02-01 23:00", periods=99, freq="min")
     for form, header in ("%d.%m.%Y,%H:%M", "date,time"), ("%H:%M:%S,%Y-%m-%d", "time,date"):
         assert read(times.strftime(form), header + ",u,y").dt == 60
@@ -193,7 +198,7 @@ STEPS = [
 @pytest.mark.parametrize("step", STEPS, ids=repr)
 def test_a_timedelta_is_seconds(step, read):
     assert smm.estimate(U, 2 * U, 3, method="ls", dt=step).dt == 0.1
-    assert smm.estimate(smm.Record(U, 2 * U, step), 3, method="ls").dt == 0.1
+    assert smm.Record(U, 2 * U, step).dt == 0.1
     assert read(range(50), dt=step).dt == read(np.arange(50) / 10, resample=step).dt == 0.1
 
 

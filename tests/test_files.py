@@ -69,7 +69,7 @@ NAMED = {
     "excel's hint": "sep=;\n" + CLEAN.replace(",", ";"),
     "footer": CLEAN + "\nEnd of log\nRows: 6",
     "numbers in the title": "2026-03-01,10:00:00,3\n" + CLEAN,
-    "statistics": CLEAN + "\nMean,35.75,217\n,80,1234.25,max",
+    "statistics": CLEAN + "\nMean,35.75,217\nmax,80,1234.25",
     "no name for the index": "time,heat,temp\n"
     + "\n".join(f"{k},{x}" for k, x in enumerate(ROWS, 1)),
     "no name for the time": "heat,temp\n" + BODY,
@@ -188,6 +188,8 @@ def test_labview_with_comments_segments_and_a_time_for_each_channel(separator, t
         ("temp,heater_input", [1], [0]),
         ("Output (V),supply", [1], [0]),
         ("Vout,Vin", [1], [0]),
+        ("Output_PWM,rpm", [0], [1]),
+        ("steam flow,heat duty", [0], [1]),
         ("V(out),V(in)", [1], [0]),
         ("PV,Output", [1], [0]),
         ("FIC101.PV,FIC101.OUT", [1], [0]),
@@ -249,6 +251,12 @@ def test_channels_that_are_named_by_number(tmp_path):
     assert_clean(read(tmp_path, content, inputs=1, outputs=2))
 
 
+def test_a_rising_temperature_is_no_clock(tmp_path):
+    rows = "".join(f"{k / 2},{k % 2},{20 + k / 20}\n" for k in range(30))
+    record = read(tmp_path, "time,Q,T (°C)\n" + rows)
+    assert record.dt == 0.5 and record.output_names == ("T (°C)",)
+
+
 def test_a_ramp_that_is_named_as_the_input_is_no_clock(tmp_path):
     record = read(tmp_path, "pwm,rpm\n" + "".join(f"{5 * k},{y}\n" for k, y in enumerate(Y)))
     assert record.y.tolist() == Y and record.dt is None
@@ -305,6 +313,9 @@ def test_excel_rows_and_sheets(tmp_path):
             CLEAN.replace("\n", ",1\n").replace("temp,1", "temp,fan"),
             "1: 'heat', 2: 'temp', 3: 'fan'",
         ),
+        (CLEAN + "OVER,OVER,OVER\n" * 60, "Row 8 of heat holds 'OVER'"),
+        ("u,y\n1,2\n3,4\n2,3,mean\n", "Row 4 has 3 cells"),
+        ("heater,T_in,T_out\n5,2,3\n1,5,2\n", "not clear"),
         ("time,a\n0,5\n1,7\n2,3\n", "not clear"),
         ("a\tb\n1,234\t1\n2,500\t5\n1,100\t2\n", "decimal="),
         ("", "No rows of numbers"),

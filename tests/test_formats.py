@@ -178,6 +178,7 @@ def test_data_sets_keep_their_own_sample_times(workspace):
     assert_read(workspace(sets, inputs="val.u", outputs="val.y"), 0.1, U[:9], Y[:9])
 
     assert_read(workspace({"data": np.c_[T, U, Y], "Kp": 2.0}, inputs=1, outputs=2))
+    assert_read(workspace({"u": U, "y": Y, "Ts": 0.5, "other": np.c_[7 * T, U]}))
     prefixed = {"t": T / 5, "u": Y, "y": U, "val_t": T, "val_u": U, "val_y": Y}
     assert_read(workspace(prefixed, inputs="val_u", outputs="val_y"))
 

@@ -135,3 +135,38 @@ def test_another_sample_time_is_refused():
             call()
     in_minutes = pickle.loads(pickle.dumps(fit(record := read(LOG), dt=1 / 6)))  # our own bytes
     assert in_minutes.validate(record).fit == pytest.approx(100)
+
+
+def test_names_that_only_stand_in_are_not_matched():
+    numbered = U.set_axis(["u2", "u1"], axis=1)
+    assert fit(numbered.to_numpy(), TEMP).validate(numbered, Y).fit == pytest.approx(100)
+    assert fit(numbered, Y).validate(numbered[["u1", "u2"]], Y).fit == pytest.approx(100)
+    first, second = (
+        read(pd.DataFrame(LOG[names].to_numpy(), columns=[None] * 3), inputs=at, outputs=2)
+        for names, at in [(["heater", "fan", "temp"], [0, 1]), (["fan", "heater", "temp"], [1, 0])]
+    )
+    assert fit(first).validate(second).fit == pytest.approx(100)
+    delayed = LOG.heater.shift(1, fill_value=0)  # still named heater
+    assert fit(LOG.heater, delayed.rename("late")).validate(
+        LOG.heater, delayed
+    ).fit == pytest.approx(100)
+
+
+def test_nothing_that_is_passed_is_ignored():
+    with pytest.raises(ValueError, match="has its own output"):
+        fit(U, Y).validate(read(LOG), Y)
+    with pytest.raises(ValueError, match="differ in their number of channels"):
+        fit([U[["heater"]], U], [Y, Y])
+
+
+def test_indexes_that_are_even_enough():
+    near = U.set_axis(np.arange(N) * 0.1 - 3), Y.set_axis(np.float32(np.linspace(-3, 16.9, N)))
+    assert fit(*near).dt == pytest.approx(0.1) and np.allclose(fit(*near).h, H)
+    workdays = pd.bdate_range("2026-03-02", periods=N)
+    assert np.allclose(fit(U.set_axis(workdays), Y.set_axis(workdays)).h, H)
+    lossy = LOG.drop(CLOCK[-2])
+    with pytest.warns(smm.DataWarning, match="taken as even, since dt is given"):
+        assert fit(lossy[["heater", "fan"]], lossy.temp, dt=1).dt == 1
+    with pytest.raises(ValueError, match="has a gap") as refusal:
+        fit(U, Y).predict(lossy)
+    assert "skip_gaps" not in str(refusal.value)

@@ -12,7 +12,7 @@ from ..checks import Array
 from .rounding import JITTER, Grid, grains, rounded_grid
 from ..errors import option, warn
 
-# %% ../../nbs/library/clocks/02_grid.ipynb #1199ecf5
+# %% ../../nbs/library/clocks/02_grid.ipynb #9346b698
 MAX_ROWS = 10_000_000  # of one record, with its gaps
 SAME_STEP = 1.02  # two logs of one rig differ in their mean step by their jitter
 
@@ -30,21 +30,20 @@ def check_rows(count: float, remedy: str) -> None:
 
 
 def _broken(step: float, usual: float, row: int, otherwise: str | None) -> ValueError:
-    uneven = (
-        otherwise or f"If the log is uneven by nature, give a step with {option('resample', ...)}"
-    )
-    no_clock = otherwise or f"Or else pass {option('time', False)} and {option('dt')}"
+    uneven = f"If the log is uneven by nature, give a step with {option('resample', ...)}"
     if step > usual:
         fault, remedy = "has a gap", f"Pass {option('skip_gaps', True)}, or split the log. {uneven}"
     elif step >= 0:
         fault, remedy = "is uneven" if step else "stands still", f"Mend the rows. {uneven}"
     else:
-        fault, remedy = "runs backwards", f"Sort or mend the rows. {no_clock}"
+        no_clock = f"{option('time', False)} and {option('dt', ...)}"
+        fault, remedy = "runs backwards", f"Sort or mend the rows, or pass {no_clock}"
     return ValueError(
-        f"Time {fault} at row {row}: a step of {step:.6g}, where {usual:.6g} is usual. {remedy}."
+        f"Time {fault} at row {row}: a step of {step:.6g}, where {usual:.6g} is usual. "
+        f"{otherwise or remedy}."
     )
 
-# %% ../../nbs/library/clocks/02_grid.ipynb #6e846980
+# %% ../../nbs/library/clocks/02_grid.ipynb #31eda45c
 def _by_steps(steps: Array, rows: Array, gaps: bool, otherwise: str | None) -> Grid:
     usual = float(np.median(np.abs(steps)))
     ratio = steps / (usual or 1)
@@ -87,7 +86,7 @@ def sample_slots(
 ) -> Grid:
     """The even grid of `times`, helped by any `counts` that the logger gave its samples.
 
-    Errors name one of `rows`, and end with the advice `otherwise`.
+    Errors name one of `rows`, and give the advice `otherwise` in place of `read_record`'s.
     """
     steps = np.diff(times)
     if 0 < steps.max() <= (1 + JITTER) * steps.min():

@@ -68,7 +68,7 @@ def as_variances(noise_var: ArrayLike, n_y: int, name: str = "noise_var") -> Arr
         )
     return np.broadcast_to(values, n_y)
 
-# %% ../../nbs/library/estimators/12_arguments.ipynb #349a3dd2
+# %% ../../nbs/library/estimators/12_arguments.ipynb #fc982d15
 @dataclass(frozen=True)
 class Source:
     """Checked data with their labels. `flat` says that u and y were both 1-D."""
@@ -81,6 +81,8 @@ class Source:
     flat_y: bool = False
     pairs: Sequence[Pair] = ()  # the experiments whole, before they were cut into runs
     setpoint: Signals | None = None
+    is_named: tuple[bool, bool] = True, True  # whether the names of u and y are the user's own
+    given_lengths: tuple[int, ...] = ()  # of the inputs with an index, before it was matched
     logged_dt: float | None = None  # the data's own sample time, if `dt` replaced it
 
 
@@ -98,31 +100,41 @@ def _shared_step(steps: Sequence[float | None]) -> float | None:
     return known[0] if known else None
 
 
-def _from_arrays(u: Signals, y: Signals, offset: bool, skip_gaps: bool) -> Source:
+def _like_first(
+    signals: list[ArrayLike], names: tuple[str, ...], others: tuple[str, ...]
+) -> list[ArrayLike]:
+    """Each experiment's channels in the order `names`. One with more is left as it is."""
+    return [
+        in_order(x, own, names, others) if len(own := names_of(x)) == len(names) else x
+        for x in signals
+    ]
+
+
+def _from_arrays(
+    u: Signals, y: Signals, offset: bool, skip_gaps: bool, has_dt: bool = False
+) -> Source:
     inputs, outputs = as_experiments(u), as_experiments(y)
     u_names, y_names = (next(filter(None, map(names_of, xs)), ()) for xs in (inputs, outputs))
-    steps = []
+    inputs, outputs = _like_first(inputs, u_names, y_names), _like_first(outputs, y_names, u_names)
+    steps, lengths = [], tuple(len(x) for x in inputs if is_labelled(x))
     for k, (a, b) in enumerate(zip(inputs, outputs)):
-        if is_labelled(a) or is_labelled(b):
-            a, b = (
-                in_order(a, names_of(a), u_names, y_names),
-                in_order(b, names_of(b), y_names, u_names),
-            )
-            (inputs[k], outputs[k]), step = aligned(a, b, gaps=skip_gaps)
-            steps.append(step)
+        (inputs[k], outputs[k]), step = aligned(a, b, gaps=skip_gaps, has_dt=has_dt)
+        steps.append(step)
     pairs = checked_pairs(inputs, outputs, skip_gaps)
     data = cut_into_runs(pairs, offset)
     return Source(
         data,
-        u_names if len(u_names) == data.n_u else _stand_ins(data.n_u, "u"),
-        y_names if len(y_names) == data.n_y else _stand_ins(data.n_y, "y"),
+        u_names or _stand_ins(data.n_u, "u"),
+        y_names or _stand_ins(data.n_y, "y"),
         flat=np.ndim(inputs[0]) == np.ndim(outputs[0]) == 1,
-        dt=_shared_step(steps),
+        dt=_shared_step(steps[:1] if has_dt else steps),
         flat_y=np.ndim(outputs[0]) == 1,
         pairs=pairs,
+        is_named=(bool(u_names), bool(y_names)),
+        given_lengths=lengths,
     )
 
-# %% ../../nbs/library/estimators/12_arguments.ipynb #9fe893db
+# %% ../../nbs/library/estimators/12_arguments.ipynb #f22694ba
 def _check_places(records: Sequence[Recording]) -> None:
     places: dict[str, tuple[str, int]] = {}
     for record, role in product(records, ("input", "output")):
@@ -153,10 +165,11 @@ def _from_records(given: object, offset: bool, skip_gaps: bool) -> Source:
         input_names=records[0].input_names or source.input_names,
         output_names=records[0].output_names or source.output_names,
         dt=dt,
+        is_named=(bool(records[0].input_names), bool(records[0].output_names)),
         setpoint=[r for r in setpoints if r is not None] or None,
     )
 
-# %% ../../nbs/library/estimators/12_arguments.ipynb #92f8c42d
+# %% ../../nbs/library/estimators/12_arguments.ipynb #98bfc5cc
 def as_source(
     u: Signals | Recording | Sequence[Recording],
     y: Signals | None,
@@ -169,10 +182,10 @@ def as_source(
     if y is None:
         source = _from_records(u, offset, skip_gaps)
     else:
-        source = _from_arrays(cast(Signals, u), y, offset, skip_gaps)
+        source = _from_arrays(cast(Signals, u), y, offset, skip_gaps, has_dt=dt is not None)
     return source if dt is None else replace(source, dt=as_step(dt), logged_dt=source.dt)
 
-# %% ../../nbs/library/estimators/12_arguments.ipynb #878abb29
+# %% ../../nbs/library/estimators/12_arguments.ipynb #a6e17cb7
 def setpoint_moves(source: Source, given: Signals | None) -> bool | None:
     """Whether the set-point that is `given`, or else the Records' own, moves; None without one."""
     setpoint = source.setpoint if given is None else given
@@ -183,8 +196,7 @@ def setpoint_moves(source: Source, given: Signals | None) -> bool | None:
     signals = [as_signal(r, "setpoint", gaps=True) for r in as_experiments(setpoint)]
     have = ", ".join(str(len(r)) for r in signals)
     need = ", ".join(str(len(u)) for u, _ in source.pairs)
-    is_indexed = all(map(is_labelled, as_experiments(setpoint)))  # u may have been cut to match y
-    if given is not None and have != need and not (is_indexed and source.dt):
+    if given is not None and have not in (need, ", ".join(map(str, source.given_lengths))):
         raise ValueError(
             f"{option('setpoint')} has {have} samples where u has {need}. Pass one "
             "value for each sample, or a single number if it was fixed."

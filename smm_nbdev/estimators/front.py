@@ -34,7 +34,7 @@ from ..experiments import Fit, Recording, Signals, cut_into_runs
 from ..progress import showing
 from ..threads import one_thread
 
-# %% ../../nbs/library/estimators/15_front.ipynb #05175c03
+# %% ../../nbs/library/estimators/15_front.ipynb #157330c8
 def _screened(source: Source, n: int | None) -> tuple[Source, list[Suspects]]:
     """The source as "auto" fits it, and what was left out of each experiment."""
     require_samples(source.data, n)
@@ -102,6 +102,7 @@ def _as_estimate(
         _spreads=fit.spreads,
         _log=log,
         _logged_dt=source.logged_dt,
+        _is_named=source.is_named,
     )
 
 # %% ../../nbs/library/estimators/15_front.ipynb #bbb1fa31

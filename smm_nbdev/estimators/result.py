@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MOST_SUMMARY_MODELS', 'MOST_REPORTED_MODELS', 'respond', 'Estimate']
 
-# %% ../../nbs/library/estimators/11_result.ipynb #4a17cc4f
+# %% ../../nbs/library/estimators/11_result.ipynb #7f2417a7
 import os
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -31,6 +31,7 @@ from smm_nbdev.checks import (
     Array,
     Complex,
     Mask,
+    Step,
     as_channel,
     as_choice,
     as_count,
@@ -71,7 +72,7 @@ def respond(h: Array, u: Array) -> Array:
     """The output (N, n_y) of coefficients (n, n_y, n_u) for an input (N, n_u), from rest."""
     return np.column_stack([Transfer(b, np.ones(1)).run(u) for b in h.transpose(1, 2, 0)])
 
-# %% ../../nbs/library/estimators/11_result.ipynb #90888e3f
+# %% ../../nbs/library/estimators/11_result.ipynb #32baf878
 MOST_SUMMARY_MODELS = 4  # pairs that get a process model unasked, at a fraction of a second each
 MOST_REPORTED_MODELS = 9  # pairs whose process models a report waits for
 
@@ -119,6 +120,7 @@ class Estimate(Summary):
     _whole: WholeResponse | None = None
     _spreads: tuple[Spread | None, ...] = ()
     _log: Log | None = None
+    _is_named: tuple[bool, bool] = True, True  # False where u1, u2 and so on only stand in
     _logged_dt: float | None = None  # the log's own, if `dt` was given in its place
 
     def __getstate__(self) -> dict[str, object]:
@@ -202,16 +204,7 @@ class Estimate(Summary):
             hint = " It looks transposed: pass u.T." if len(u) == n_u else ""
             raise ValueError(f"u has shape {u.shape}, but the model has {n_u} input(s).{hint}")
 
-    def _matched(
-        self, u: ArrayLike | Recording, y: ArrayLike | None = None, only_input: bool = False
-    ) -> list[ArrayLike]:
-        """New data at the model's sample time, with the channels in the model's order."""
-        if isinstance(u, Recording):
-            signals: list[ArrayLike] = [u.u, u.y]
-            names, dt = [u.input_names, u.output_names], u.dt
-        else:
-            given = [u] if y is None else [u, y]
-            (signals, dt), names = aligned(*given), [names_of(x) for x in given]
+    def _check_step(self, dt: Step | None) -> None:
         steps = [step for step in (self.dt, self._logged_dt) if step]
         if dt and steps and not any(same_step(as_step(dt), step) for step in steps):
             raise ValueError(
@@ -219,10 +212,22 @@ class Estimate(Summary):
                 f"Read them with read_record(..., resample={self.dt:g}). If only the unit differs, "
                 "pass plain arrays."
             )
-        if only_input:
-            return [in_order(signals[0], names[0], self.input_names)]
-        roles = self.input_names, self.output_names
-        return list(map(in_order, signals, names, roles, roles[::-1]))
+
+    def _matched(self, *given: ArrayLike | Recording, count: int) -> list[ArrayLike]:
+        """New data's input, and its output if `count` is 2, in the model's order of channels."""
+        if isinstance(record := given[0], Recording):
+            signals: list[ArrayLike] = [record.u, record.y]
+            labels = record.input_names, record.output_names
+            names, dt = [(x,) if isinstance(x, str) else x for x in labels], record.dt
+        else:
+            signals, dt = aligned(*cast(tuple[ArrayLike, ...], given))
+            names = [names_of(x) for x in given]
+        self._check_step(dt)
+        ours = self.input_names, self.output_names
+        roles = [x if is_named else () for x, is_named in zip(ours, self._is_named)]
+        # A Series that was computed from the input still bears its name.
+        others = roles[::-1] if count == 2 and names[0] != names[1] else [(), ()]
+        return list(map(in_order, signals[:count], names, roles, others))
 
     def predict(self, u: ArrayLike | Recording) -> Array:
         """The output for the input `u`, or a Record's, starting from rest at the operating point.
@@ -232,7 +237,7 @@ class Estimate(Summary):
         >>> smm.Estimate(np.array([0.0, 2, 0]), np.zeros((3, 3)), "ls").predict([1, 3, 0]).tolist()
         [0.0, 2.0, 6.0]
         """
-        u = self._matched(u, only_input=True)[0]
+        u = self._matched(u, count=1)[0]
         self._check_inputs(x := as_signal(u, "u"))
         self._findings.warn_if_cut_off("the prediction")
         y = self.y_offset + self._findings.model.run(x - self.u_offset)
@@ -264,11 +269,12 @@ class Estimate(Summary):
         >>> smm.Estimate(np.array([2.0, 0]), np.zeros((2, 2)), "ls").validate(u, 2 * u).fit
         100.0
         """
-        if y is None and not hasattr(u, "u"):
-            raise ValueError("The output y is missing. Call validate(u, y), or pass a Record.")
+        if not hasattr(u, "u") if y is None else isinstance(u, Recording):
+            fault = "The output y is missing" if y is None else "A Record has its own output"
+            raise ValueError(f"{fault}. Call validate(u, y), or pass a Record alone.")
         if y is None and not isinstance(u, Recording):  # anything with a u and a y will do
             u, y = cast(Recording, u).u, cast(Recording, u).y
-        u, y = self._matched(u, y)
+        u, y = self._matched(*([u] if y is None else [u, y]), count=2)
         u, y = as_pair(u, y)
         if y.shape[1] != len(self.output_names):
             raise ValueError(f"y has {y.shape[1]} channel(s), the model {len(self.output_names)}.")

@@ -13,7 +13,7 @@ from itertools import pairwise
 from .cells import GROUPED, Row
 from .tables import Declared
 
-# %% ../../nbs/library/files/05_declared.ipynb #fd99cc21
+# %% ../../nbs/library/files/05_declared.ipynb #75cce27c
 _KEY = (
     r"(?P<key>\b(?:sampl(?:e|ing)|scan|log(?:ging)?)[ _]?"
     r"(?:rate|freq(?:uency)?|interval|period|time)"
@@ -28,16 +28,21 @@ _DECLARATION = re.compile(
     re.IGNORECASE,
 )
 _PREFIXES = {"": 0, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "k": 3, "M": 6, "G": 9}
-_PERIOD = re.compile(r"([pnuµμm]?)(?:s|secs?|seconds?)|(min)(?:utes?)?", re.IGNORECASE)
+_SPELT = {"milli": "m", "micro": "u", "nano": "n"}
+_PERIOD = re.compile(r"([pnuµμm]?)(?:s|secs?|seconds?)")
+_LONG_PERIODS = {60: re.compile(r"min(ute)?s?"), 3600: re.compile(r"h|hrs?|hours?")}
 _RATE = re.compile(r"([kKMGm]?)(?i:hz|(?:sa?|samples|scans)/s(?:ec(?:ond)?)?|sps)")
 
 
 def _in_seconds(number: float, unit: str) -> float | None:
     if rate := _RATE.fullmatch(unit):
         return 1 / (number * 10.0 ** _PREFIXES[rate[1].replace("K", "k")])
+    unit = re.sub("|".join(_SPELT), lambda prefix: _SPELT[prefix[0]], unit.lower())
     if period := _PERIOD.fullmatch(unit):
-        return 60 * number if period[2] else number * 10.0 ** _PREFIXES[period[1].lower()]
-    return None
+        return number * 10.0 ** _PREFIXES[period[1]]
+    return next(
+        (size * number for size, name in _LONG_PERIODS.items() if name.fullmatch(unit)), None
+    )
 
 
 def _steps(phrase: str) -> Iterator[Declared]:
@@ -48,10 +53,8 @@ def _steps(phrase: str) -> Iterator[Declared]:
         if is_unclear or not 0 < number < float("inf"):
             continue
         plain = "Hz" if re.search("rate|freq|^fs", key, re.IGNORECASE) else "s"
-        dt = _in_seconds(number, found["before"] or found["after"] or plain)
-        if dt is None and not found["before"] and "\t" in found["gap"]:  # only the next cell
-            dt = _in_seconds(number, plain)
-        if dt:
+        beside = found["after"] if found["gap"].count("\t") < 2 else None  # not after an empty cell
+        if dt := _in_seconds(number, found["before"] or beside or plain):
             yield Declared(key, float(f"{dt:.12g}"))
 
 

@@ -7,7 +7,7 @@ __all__ = ['SNIFFED_BYTES', 'LONGEST_LINE', 'QUOTED_LINES', 'SEPARATORS', 'VOTER
            'tidy', 'opens_quote', 'split_lines', 'is_content', 'first_lines', 'join_stamps', 'split_cells', 'Preamble',
            'is_labview', 'Dialect', 'sniff']
 
-# %% ../../nbs/library/files/07_dialects.ipynb #f8b36f60
+# %% ../../nbs/library/files/07_dialects.ipynb #5831826e
 import codecs
 import csv
 import re
@@ -16,7 +16,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
-from .cells import COMMENT, Row, is_reading, is_value, proven_marks
+from .cells import COMMENT, SWITCHES, Row, is_reading, is_value, proven_marks
 from .declared import declared_steps
 from .headers import HEAD_ROWS, find_data, lay_out
 from .tables import Declared, check_shape
@@ -92,9 +92,12 @@ def first_lines(file: TextIO) -> list[str]:
         count += is_content(line.rstrip("\n"))
     return split_lines(tidy("".join(lines)))
 
-# %% ../../nbs/library/files/07_dialects.ipynb #0251ca2e
+# %% ../../nbs/library/files/07_dialects.ipynb #7cf2b6b5
 SEPARATORS = "\t;|, "
 VOTERS = 50  # the last lines of the sample, which are the likeliest to be data
+
+
+_MAY_BE_DATA = re.compile("|".join([r"\d", *SWITCHES]), re.IGNORECASE)
 
 
 def join_stamps(text: str) -> str:
@@ -124,7 +127,7 @@ def _fit(line: str, separator: str) -> tuple[int, bool]:
 
 def _separator(lines: list[str]) -> str:
     votes: Counter[str] = Counter()
-    for line in lines[-VOTERS:]:
+    for line in [*filter(_MAY_BE_DATA.search, lines)][-VOTERS:]:
         fits = {separator: _fit(line, separator) for separator in SEPARATORS}
         best = max(fits, key=fits.__getitem__)
         votes[best] += (0, 1, VOTERS)[fits[best][0]]

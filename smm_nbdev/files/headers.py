@@ -6,7 +6,7 @@
 __all__ = ['HEAD_ROWS', 'FEWEST_ROWS', 'HEADER_ROWS', 'FIRST_ROWS', 'find_data', 'Layout', 'lay_out', 'is_footer', 'is_empty',
            'labelled']
 
-# %% ../../nbs/library/files/06_headers.ipynb #69019104
+# %% ../../nbs/library/files/06_headers.ipynb #99e59f5e
 import re
 from collections import Counter
 from itertools import groupby, pairwise
@@ -16,7 +16,7 @@ import numpy as np
 
 from ..checks import Array
 from ..errors import warn
-from .cells import Row, is_reading, is_value, is_word
+from .cells import STATISTIC, Row, is_reading, is_value, is_word
 from .declared import declared_steps
 from .tables import Column
 
@@ -122,12 +122,9 @@ def _labels(header: list[Row], needed: list[int]) -> list[Row]:
     names = list(filter(None, _at(rows[0], needed)))
     return joined + rows + units if len(set(names)) < len(names) else rows + joined + units
 
-# %% ../../nbs/library/files/06_headers.ipynb #42237b70
+# %% ../../nbs/library/files/06_headers.ipynb #bc4d03f2
 FIRST_ROWS = 5  # show whether a column climbs
 _NAME_KEY = re.compile(r"(trace|channel|signal)? ?name", re.IGNORECASE)
-_STATISTIC = re.compile(
-    r"(mean|average|avg|min(imum)?|max(imum)?|sum|total|st\w?d\w*):?", re.IGNORECASE
-)
 
 
 class Layout(NamedTuple):
@@ -195,10 +192,10 @@ def is_footer(row: Row, needed: list[int], top: list[Row]) -> bool:
     """Whether a row at the end is a remark or statistic. `top` is the labels and the first row."""
     first, *others = _at(row, needed)
     is_remark = is_word(first or row[0]) and not is_value(first)
-    is_data = others and all(map(is_value, others))
+    is_data = others and (all(map(is_value, others)) or set(others) == {first})  # as OVER,OVER is
     notes = {k for upper in top for k, cell in enumerate(upper) if cell and k not in needed}
-    is_statistic = any(_STATISTIC.fullmatch(x) for k, x in enumerate(row) if k not in notes)
-    return (is_remark and not is_data) or is_statistic
+    keys = [cell for k, cell in enumerate(row[: needed[-1] + 1]) if k not in notes]
+    return (is_remark and not is_data) or any(map(STATISTIC.fullmatch, keys))
 
 # %% ../../nbs/library/files/06_headers.ipynb #15e99929
 def is_empty(cells: Array) -> bool:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['STAMP_GROWTH', 'Parser']
 
-# %% ../../nbs/library/files/08_parser.ipynb #903a4ca3
+# %% ../../nbs/library/files/08_parser.ipynb #dc8dc597
 import io
 import re
 from pathlib import Path
@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..checks import Array, Mask
-from .cells import COMMENT, PLAIN, STAMP, is_value, is_word
+from .cells import COMMENT, PLAIN, STAMP, STATISTIC, is_value, is_word
 from smm_nbdev.files.dialects import (
     Dialect,
     is_content,
@@ -77,7 +77,7 @@ def _is_plain(columns: list[Array], count: int, d: Dialect) -> bool:
     is_empty = np.all([_blanks(columns[k][is_short]) for k in d.needed], axis=0)
     return d.separator != " " and not is_empty.any()  # between spaces, cells would have shifted
 
-# %% ../../nbs/library/files/08_parser.ipynb #1de38234
+# %% ../../nbs/library/files/08_parser.ipynb #b9cb68d9
 _SEGMENT_HEADER = re.compile(r"[A-Za-z*]")  # LabVIEW's rows begin with a number or a separator
 
 
@@ -91,7 +91,7 @@ def _fitted(line: str, row: int, d: Dialect) -> str:
     cells = split_cells(line, d.separator)
     surplus = [cell for cell in cells[d.width :] if cell]
     has_note = surplus and d.width > d.needed[-1] + 1 and is_word(cells[d.width - 1])
-    is_long = surplus and is_value(surplus[0]) and not has_note
+    is_long = surplus and (is_value(surplus[0]) or STATISTIC.fullmatch(surplus[0])) and not has_note
     if is_long or (is_aligned and len(cells) <= d.needed[-1]):
         raise ValueError(
             f"Row {row} has {len(cells)} cells where the others have {d.width}: an empty cell, "

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['Record', 'Frame', 'read_record', 'read_signals']
 
-# %% ../../nbs/library/files/18_records.ipynb #dd93b465
+# %% ../../nbs/library/files/18_records.ipynb #60662faf
 import os
 from dataclasses import dataclass
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Protocol, cast
 
@@ -27,7 +28,7 @@ from ..reports import AxesLike, Summary, get_axes, plot_text
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../nbs/library/files/18_records.ipynb #b3a9ee8f
+# %% ../../nbs/library/files/18_records.ipynb #7585283f
 @dataclass(frozen=True, repr=False, eq=False)
 class Record(Summary):
     """A measured experiment. `u` and `y` are 1-D for one channel, else (samples, channels).
@@ -49,12 +50,13 @@ class Record(Summary):
     output_names: tuple[str, ...] = ()
     setpoint: Array | None = None
 
+    def __post_init__(self) -> None:
+        if isinstance(cast(object, self.dt), timedelta | np.timedelta64):
+            object.__setattr__(self, "dt", as_step(self.dt))
+
     def _facts(self) -> list[tuple[str, str]]:
-        gaps = [
-            np.isnan(np.reshape(x, (len(x), -1)).astype(float)).any(axis=1)
-            for x in (self.u, self.y)
-        ]
-        missing = max(map(np.count_nonzero, gaps))
+        signals = (np.reshape(x, (len(x), -1)).astype(float) for x in (self.u, self.y) if len(x))
+        missing = max((np.isnan(x).any(axis=1).sum() for x in signals), default=0)
         return [
             ("samples", str(len(self.u))),
             ("dt", f"{self.dt:.6g}" if self.dt else "unknown"),
@@ -86,7 +88,7 @@ class Record(Summary):
             axes[1].legend([*axes[1].lines[: len(labels) - 1], lines[0]], labels)
         return axes
 
-# %% ../../nbs/library/files/18_records.ipynb #24298d0d
+# %% ../../nbs/library/files/18_records.ipynb #1bebd268
 class Frame(Protocol):
     """A pandas DataFrame, described so that pandas need not be imported."""
 
@@ -184,11 +186,10 @@ def read_record(
     if len(set(taken := u + y + r + told)) < len(taken):
         raise ValueError(f"A column was chosen twice. Give each one role. {listing(table)}")
     free = [k for k in range(len(table.columns)) if k not in taken]
-    clocks = (
-        time_columns(table, free, grid_step is not None)
-        if time is None
-        else told_columns(table, told, free)
-    )
+    if time is None:
+        clocks = time_columns(table, free, is_uneven=grid_step is not None)
+    else:
+        clocks = told_columns(table, told, free)
     u, y = assign(table, [k for k in free if k not in clocks], u, y)
 
     chosen = u + y + r

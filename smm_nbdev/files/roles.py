@@ -82,7 +82,7 @@ def find(table: Table, wanted: Columns) -> list[int]:
             return [int(k)]
     raise ValueError(f"There is no column {wanted!r}. {listing(table)}")
 
-# %% ../../nbs/library/files/15_roles.ipynb #acf8c85c
+# %% ../../nbs/library/files/15_roles.ipynb #7deec0e4
 _NOTES = re.compile(r"(comment|note|remark|status|event|message|marker|quality|unit|kommentar)s?")
 
 
@@ -94,9 +94,9 @@ def is_signal(column: Column) -> bool:
     if column.cells.dtype != object:
         return True
     filled = column.cells[column.cells == column.cells]
-    texts = [x.strip() for x in spread_sample(filled) if isinstance(x, str)]
-    words = [text for text in texts if not is_value(text)]
-    is_numeric = 2 * len(words) <= len(spread_sample(filled))
+    texts = [x for x in spread_sample(filled) if isinstance(x, str)]
+    words = [text for text in texts if not is_value(text.strip())]
+    is_numeric = filled[0] not in words[:1] or 2 * len(words) <= len(spread_sample(filled))
     return is_numeric or (2 * len(filled) > len(column.cells) and len(set(words)) > 1)
 
 # %% ../../nbs/library/files/15_roles.ipynb #2e9fc514
@@ -125,15 +125,17 @@ def widened(table: Table) -> Table:
     added = [Column([tag.strip()], np.where(tags[0] == tag, values, np.nan)) for tag in every]
     return table._replace(columns=kept + added, ordered=False)
 
-# %% ../../nbs/library/files/15_roles.ipynb #cf529b15
+# %% ../../nbs/library/files/15_roles.ipynb #74e614b7
 PLAIN, FAINT = 2, 1
 _LEANINGS = [
+    (r"\b(pwm|cmd|command|excitation|stimulus)\b|(?<!heat )\bduty\b|^mv$|\bop$", PLAIN),
+    (r"^input\b|(plant|system|process|control|heater|valve|motor) input", PLAIN),
+    (r"(pid|control|controller) output", PLAIN),
+    (r"^output (power|voltage|current)", -FAINT),  # as likely an amplifier's
     (r"^output\b|(plant|system|process|sensor) output|\bresponse\b|\bpv$", -PLAIN),
-    (r"^input\b|(plant|system|process|control|heater|valve|motor) input|^(mv|op)$", PLAIN),
-    (r"\b(pwm|duty|cmd|command|excitation|stimulus)\b|(pid|control|controller) output", PLAIN),
     (r"\b(analog|analogue|digital|adc|dac|daq|pid|controller|sensor|temp\w*) in(put)?\b", 0),
     (r"\b(analog|analogue|digital|dac|daq|heater|valve|pump|relay|fan) out(put)?\b", 0),
-    (r"\binput\b|\b\w?in$|\bop$", FAINT),
+    (r"\binput\b|\b\w?in$", FAINT),
     (r"\boutput\b|\b\w?out$", -FAINT),
 ]
 _CONTROLLERS = re.compile("out(put)?")  # beside PV, this is what the controller puts out
@@ -168,7 +170,7 @@ def _by_names(table: Table, free: list[int], least: int) -> tuple[list[int], lis
         sides = [found if len(found) == 1 else [] for found in sides]
     return u or sides[0], y or sides[1]
 
-# %% ../../nbs/library/files/15_roles.ipynb #2574d7ab
+# %% ../../nbs/library/files/15_roles.ipynb #acb5bda3
 def _of_two(table: Table, first: int, second: int) -> tuple[list[int], list[int]] | None:
     a, b = name_of(table, first), name_of(table, second)
     inputs, outputs = (_named(table, [first, second], x) for x in (_INPUT_NAME, _OUTPUT_NAME))
@@ -176,6 +178,11 @@ def _of_two(table: Table, first: int, second: int) -> tuple[list[int], list[int]
     is_reversed = u == [second] or y == [first]
     is_gainsaid = is_reversed and not inputs and _ACTUATOR.fullmatch(bare(a))  # Valve, Input flow
     if len(u + y) == 1 and not is_gainsaid:
+        if y == [first] and not outputs and "output" in bare(a) and table.ordered:
+            warn(
+                f"{a!r} is taken as the output, by its name. "
+                f"If it drives the plant, choose it with {option('inputs', ...)}."
+            )
         return ([second], [first]) if is_reversed else ([first], [second])
     if len(inputs + outputs) == 2 or not table.ordered:
         return None
@@ -210,7 +217,7 @@ def assign(
         free = [k for k in free if len(table.columns[k].cells) == length]
         u, y = (free, free) if len(free) == 1 else _by_names(table, free, PLAIN)
     else:
-        u, y = _by_names(table, free, FAINT)
+        u, y = _by_names(table, free, FAINT if len(free) == 2 else PLAIN)
     main = [k for k in free if not table.columns[k].is_extra]
     if not given and not (u and y) and len(main) == 2:
         u, y = _of_two(table, *main) or ([], [])

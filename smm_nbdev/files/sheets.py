@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Cell', 'ROWS_PER_TICK', 'DAY_ZERO', 'read_sheet']
 
-# %% ../../nbs/library/files/11_sheets.ipynb #bfa7e14c
+# %% ../../nbs/library/files/11_sheets.ipynb #dd6b4acb
 from collections.abc import Iterator
 from contextlib import closing
 from datetime import datetime, time
@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from ..errors import option
-from .cells import COMMENT, UNCALCULATED, Row, is_value
+from .cells import COMMENT, STATISTIC, UNCALCULATED, Row, is_value
 from .declared import declared_steps
 from .headers import HEAD_ROWS, is_footer, labelled, lay_out
 from .tables import Table, check_shape, check_unpacked, loading
@@ -86,7 +86,7 @@ def _grid(path: Path, book: "Workbook", name: str) -> list[list[Cell]]:
             row.pop()
     return grid
 
-# %% ../../nbs/library/files/11_sheets.ipynb #bc7d8739
+# %% ../../nbs/library/files/11_sheets.ipynb #2595ad3b
 def _holds_numbers(book: "Workbook", name: str) -> bool:
     head = map(_as_text, islice(_rows(book, name), HEAD_ROWS))
     return sum(sum(map(is_value, row)) > 1 for row in head) > 2
@@ -125,6 +125,9 @@ def read_sheet(path: Path, sheet: str | None = None) -> Table:
     head = [_as_text(grid[k]) + [""] * (width - len(grid[k])) for k in kept[:HEAD_ROWS]]
     start, needed, labels = lay_out(head, [])
     top = [*labels, head[start]]
+    last = _as_text(grid[kept[-1]])
+    if len(kept) > start + 1 and kept[-2] < kept[-1] - 1 and any(map(STATISTIC.fullmatch, last)):
+        kept.pop()  # set apart by an empty row, so its word may stand anywhere
     while len(kept) > start + 1 and is_footer(_as_text(grid[kept[-1]]), needed, top):
         kept.pop()
     cells = np.full((len(kept) - start, width), np.nan, dtype=object)

@@ -84,7 +84,7 @@ def _clock(found: re.Match[bytes], codes: Array, in_minutes: bool) -> Array:
     clock = count.astype(np.int64) * SECOND + field("f") * 10 ** (9 - len(found["f"] or b""))
     return np.where((minutes < 60) & (whole <= 60), clock, NO_TIME)
 
-# %% ../../nbs/library/files/04_stamps.ipynb #35d693b5
+# %% ../../nbs/library/files/04_stamps.ipynb #4397bfec
 _ZONE = re.compile(r"(?<=\|)(?!\|) *(?:Z|[A-Z]{3,4})? ?(?:([-+])(\d\d):?(\d\d)?)?")
 _DURATION = re.compile(r"(-?\d+) days?")
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
@@ -112,17 +112,18 @@ def _day(text: str, day_first: bool, year_first: bool) -> int:
     return start if abs(start) < -NO_TIME - DAY else NO_TIME
 
 
+def _oddness(midnights: Array) -> tuple[int, bool, float, int]:
+    """What speaks against one reading of the days, the gravest first."""
+    steps = np.diff(np.unique(midnights / DAY))
+    is_uneven = bool(steps.size and steps.max() > 1.5 * steps.min())  # months differ by less
+    backwards = int(np.sum(midnights[1:] < midnights[:-1]))
+    return int(np.sum(midnights == NO_TIME)), is_uneven, float(steps.sum()), backwards
+
+
 def _steadiest(days: list[str]) -> Array:
     """The start of each of these days."""
-    readings = [np.array([_day(text, *order) for text in days], np.int64) for order in _ORDERS]
-    return min(
-        readings,
-        key=lambda x: (
-            np.sum(x == NO_TIME),
-            np.diff(np.sort(x / DAY)).sum(),
-            np.sum(np.diff(x) < 0),
-        ),
-    )
+    readings = (np.array([_day(text, *order) for text in days], np.int64) for order in _ORDERS)
+    return min(readings, key=_oddness)
 
 
 def _instants(cells: Array, in_minutes: bool) -> Array:

@@ -5,21 +5,21 @@
 # %% auto #0
 __all__ = ['LOOKED_AT', 'FEWEST_TICKS', 'Kind', 'time_columns', 'told_columns']
 
-# %% ../../nbs/library/files/16_time_columns.ipynb #3f8f3e0d
+# %% ../../nbs/library/files/16_time_columns.ipynb #50fd4e30
 import re
 from enum import IntEnum
 
 import numpy as np
 
 from ..checks import Array
-from ..clocks.rounding import rounded_grid
+from ..clocks.rounding import JITTER, rounded_grid
 from .headers import is_empty
 from .roles import bare, leaning
 from .stamps import is_stamped
-from .tables import Table
+from .tables import Column, Table
 from .values import numbers
 
-# %% ../../nbs/library/files/16_time_columns.ipynb #d02c5ce4
+# %% ../../nbs/library/files/16_time_columns.ipynb #0f771ec8
 class Kind(IntEnum):
     """How a column tells the time, the most trusted first."""
 
@@ -61,6 +61,11 @@ def _steady_step(table: Table, k: int, sign: int = 1) -> float:
     return usual if usual > 0 and np.mean(np.abs(steps - usual) < 0.5 * usual) > 0.8 else 0
 
 
+def _is_even(table: Table, k: int) -> bool:
+    steps = np.diff(_first_values(table, k))
+    return bool(steps.size and np.ptp(steps) < JITTER * steps.mean())
+
+
 def _counts(table: Table, k: int) -> bool:
     return _steady_step(table, k) == 1 and not np.any(_first_values(table, k) % 1)
 
@@ -68,6 +73,10 @@ def _counts(table: Table, k: int) -> bool:
 def _rises(table: Table, k: int) -> bool:
     steps = np.diff(_first_values(table, k, None))
     return bool(np.sum(steps > 0) >= FEWEST_TICKS > np.sum(steps < 0))
+
+
+def _may_be_temperature(column: Column) -> bool:
+    return bool(re.search(r"\bT\d?\b(?! ?[(\[]m?s)", "".join(column.labels[:1])))
 
 
 def _by_name(table: Table, k: int) -> Kind | None:
@@ -79,9 +88,8 @@ def _by_name(table: Table, k: int) -> Kind | None:
     name = bare(column.labels[0])
     if _TIME.fullmatch(name) or (_T.fullmatch(name) and _steady_step(table, k)):
         return Kind.NAMED
-    is_temperature = re.search(r"\bT\d?\b", column.labels[0])
     is_like = _LIKE_TIME.fullmatch(name) or any(map(_TIME_UNIT.search, column.labels))
-    if is_like and not is_temperature and _rises(table, k):
+    if is_like and not _may_be_temperature(column) and _rises(table, k):
         return Kind.LIKELY
     if _COUNTER.fullmatch(name) and (column.is_extra or _counts(table, k)):
         return Kind.COUNTER
@@ -109,7 +117,7 @@ def _firsts(table: Table) -> list[int]:
     """The columns that begin a table: the file's, its repeats, or a workspace's matrices."""
     names = ["".join(column.labels[:1]) for column in table.columns]
     if not table.ordered:
-        return [k for k, name in enumerate(names) if name.endswith("[0]")]
+        return [k for k, name in enumerate(names) if name.endswith("[0]") and _is_even(table, k)]
     is_repeat = [bool(name) and bare(name) == bare(names[0]) for name in names]
     return [0, *(k for k in range(2, len(names)) if is_repeat[k] and not is_repeat[k - 1])]
 
@@ -117,6 +125,8 @@ def _firsts(table: Table) -> list[int]:
 def time_columns(table: Table, free: list[int], is_uneven: bool = False) -> dict[int, Kind]:
     """Those of the `free` columns that hold times or row numbers."""
     found = {k: kind for k in free if (kind := _by_name(table, k)) is not None}
+    sure = {k: kind for k, kind in found.items() if not _may_be_temperature(table.columns[k])}
+    found = sure if any(kind <= Kind.STAMPED for kind in sure.values()) else found
     lengths = {len(table.columns[k].cells) for k, kind in found.items() if kind < Kind.LEADING}
     for k in [] if table.only_signals else _firsts(table):
         if k in free and k not in found:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['UNITS', 'Clock', 'clock_of', 'Timing']
 
-# %% ../../nbs/library/files/17_timing.ipynb #a32bcda5
+# %% ../../nbs/library/files/17_timing.ipynb #16538276
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,13 +17,13 @@ from ..clocks.grid import on_grid, same_step, sample_slots
 from ..clocks.resampling import Trace, resampled
 from ..clocks.rounding import Grid, rounded_grid
 from ..errors import option, warn
-from .roles import listing, name_of
+from .roles import bare, listing, name_of
 from .stamps import SECOND, instants, is_stamped
 from .tables import Column, Declared, Home, Table
 from .time_columns import Kind
 from .values import numbers, require_filled
 
-# %% ../../nbs/library/files/17_timing.ipynb #068aad46
+# %% ../../nbs/library/files/17_timing.ipynb #d98ea93c
 class Clock(NamedTuple):
     """Where a signal's time is told: in up to two columns, by declared steps, both or neither."""
 
@@ -73,6 +73,11 @@ def clock_of(table: Table, candidates: dict[int, Kind], k: int, is_told: bool = 
         kind = candidates[last]
         return Clock(tuple(candidates), kind, table.declared if kind == Kind.DOUBTFUL else ())
     fitting = [i for i in candidates if len(table.columns[i].cells) == len(signal.cells)]
+    if not table.ordered:  # a matrix's first column is the time of that matrix alone
+        own = bare(name_of(table, k))
+        fitting = [
+            i for i in fitting if candidates[i] < Kind.LEADING or bare(name_of(table, i)) == own
+        ]
     sources: list[Column | Declared] = [*(table.columns[i] for i in fitting), *table.declared]
     best = max((_nearness(x.home, signal.home) for x in sources), default=None)
     declared = tuple(x for x in table.declared if _nearness(x.home, signal.home) == best)
