@@ -1713,6 +1713,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                         'smm_nbdev/files/workspaces.py'),
                                             'smm_nbdev.files.workspaces._stem_and_home': ( 'library/files/workspaces.html#_stem_and_home',
                                                                                            'smm_nbdev/files/workspaces.py'),
+                                            'smm_nbdev.files.workspaces._thinned': ( 'library/files/workspaces.html#_thinned',
+                                                                                     'smm_nbdev/files/workspaces.py'),
                                             'smm_nbdev.files.workspaces._title': ( 'library/files/workspaces.html#_title',
                                                                                    'smm_nbdev/files/workspaces.py'),
                                             'smm_nbdev.files.workspaces.read_numpy': ( 'library/files/workspaces.html#read_numpy',

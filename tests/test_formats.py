@@ -138,6 +138,9 @@ CLUTTER = {
     "frames": np.ones((3, 4, 5)),
     "image": np.zeros((1001, 1001)),
     "A": np.eye(3),
+    "n": Y[::-1],
+    "P": np.zeros((600, 600)),
+    "Q": np.zeros((600, 600)),
     "note": "rig 3",
     "controller": {"Kp": 2.0, "Ts": 0.01},
 }

@@ -5,21 +5,22 @@
 # %% auto #0
 __all__ = ['AN_OBJECT', 'LONGEST_NAME', 'Budget', 'read_matlab']
 
-# %% ../../nbs/library/files/13_matlab.ipynb #dd185d94
+# %% ../../nbs/library/files/13_matlab.ipynb #11caeba9
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .tables import Table, check_unpacked, loading
+from .tables import MAX_BYTES, Table, loading
 from .workspaces import Unread, refusal, workspace_table
 from ..progress import tick
 
 if TYPE_CHECKING:
     import h5py
 
-# %% ../../nbs/library/files/13_matlab.ipynb #79c5aa86
+# %% ../../nbs/library/files/13_matlab.ipynb #627f8479
 AN_OBJECT = Unread(
     "The file also holds MATLAB objects, such as a table, timeseries or iddata, which cannot be "
     "read. Save their data as plain arrays or structs."
@@ -34,11 +35,14 @@ class Budget:
     used = 0
 
     def refusal(self, name: str, shape: tuple[int, ...]) -> Unread | None:
-        if (reason := refusal(name, shape)) is None:
-            self.used += 8 * int(np.prod(shape))
-            check_unpacked(self.used)
-            tick()
-        return reason
+        size = 8 * math.prod(shape)
+        if reason := refusal(name, shape):
+            return reason
+        if self.used + size > MAX_BYTES:
+            return Unread(f"{name} would pass the limit of {MAX_BYTES:,} bytes. Save it alone.")
+        self.used += size
+        tick()
+        return None
 
 # %% ../../nbs/library/files/13_matlab.ipynb #af9803b5
 def _classic(file: Any) -> Iterator[tuple[str, object]]:  # SciPy's stubs know of no open files

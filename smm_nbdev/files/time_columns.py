@@ -19,7 +19,7 @@ from .stamps import is_stamped
 from .tables import Column, Table
 from .values import numbers
 
-# %% ../../nbs/library/files/16_time_columns.ipynb #0f771ec8
+# %% ../../nbs/library/files/16_time_columns.ipynb #60f978bd
 class Kind(IntEnum):
     """How a column tells the time, the most trusted first."""
 
@@ -91,7 +91,7 @@ def _by_name(table: Table, k: int) -> Kind | None:
     is_like = _LIKE_TIME.fullmatch(name) or any(map(_TIME_UNIT.search, column.labels))
     if is_like and not _may_be_temperature(column) and _rises(table, k):
         return Kind.LIKELY
-    if _COUNTER.fullmatch(name) and (column.is_extra or _counts(table, k)):
+    if _COUNTER.fullmatch(name) and ((column.is_extra and name == "index") or _counts(table, k)):
         return Kind.COUNTER
     return None
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Unread', 'refusal', 'Leaf', 'workspace_table', 'read_numpy']
 
-# %% ../../nbs/library/files/12_workspaces.ipynb #6f307a79
+# %% ../../nbs/library/files/12_workspaces.ipynb #5bdbe97d
 import math
 import re
 import zipfile
@@ -17,6 +17,7 @@ import numpy as np
 
 from ..checks import Array
 from smm_nbdev.files.tables import (
+    MAX_COLUMNS,
     Column,
     Declared,
     Home,
@@ -49,7 +50,7 @@ def refusal(name: str, shape: tuple[int, ...], item_size: int = 8) -> Unread | N
         return Unread(str(error))
     return None
 
-# %% ../../nbs/library/files/12_workspaces.ipynb #2a4185c0
+# %% ../../nbs/library/files/12_workspaces.ipynb #a2f3d8a5
 class Leaf(NamedTuple):
     path: Home
     value: Array | Unread
@@ -76,9 +77,8 @@ def _leaves(value: object, path: Home = (), title: str = "") -> Iterator[Leaf]:
         value = list(value.ravel(order="F"))
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
         fields = {key: [item.get(key) for item in value] for key in value[0]}
-        if all(
-            _is_scalar(x) for cells in fields.values() for x in cells
-        ):  # a struct for each sample
+        is_by_sample = all(_is_scalar(x) for cells in fields.values() for x in cells)
+        if is_by_sample:
             value = {key: np.array(cells) for key, cells in fields.items()}
 
     if isinstance(value, Mapping):
@@ -95,7 +95,7 @@ def _leaves(value: object, path: Home = (), title: str = "") -> Iterator[Leaf]:
         if array.dtype.kind in "biufcMm" and array.size:
             yield Leaf(path, refusal(".".join(path), array.shape, 0) or array.squeeze(), title)
 
-# %% ../../nbs/library/files/12_workspaces.ipynb #0ad0d441
+# %% ../../nbs/library/files/12_workspaces.ipynb #c94fb621
 _STEP_NAME = re.compile(
     r"dt|t_?s|[tx]_?inc|tinterval|"
     r"sampl(e|ing)_?(time|period|interval)|(?P<rate>f_?s|sampl(e|ing)_?(rate|freq(uency)?))",
@@ -131,18 +131,31 @@ def _columns(leaf: Leaf, array: Array, stem: str, home: Home) -> Iterator[Column
         yield Column(labels, array, home)
         return
     for k, cells in enumerate(array.T if len(array) >= array.shape[1] else array):
-        yield Column(
-            [f"{label}[{k}]" for label in labels[:1]]
-            + labels
-            + [f"{label}[{k}]" for label in labels[1:]],
-            cells,
-            home,
-        )
+        numbered = [f"{label}[{k}]" for label in labels]
+        yield Column(numbered[:1] + labels + numbered[1:], cells, home)
+
+
+def _thinned(leaves: list[Leaf]) -> list[Leaf]:
+    """The leaves, with the widest matrices unread for as long as they crowd out the rest."""
+    shapes = (() if isinstance(x.value, Unread) else x.value.shape for x in leaves)
+    widths = [min(shape) if len(shape) == 2 else 0 for shape in shapes]
+    total, leaves = sum(widths) + len(leaves), list(leaves)
+    for k in np.argsort(widths)[::-1]:
+        if total > MAX_COLUMNS and widths[k] and len(leaves) > 1:
+            name = ".".join(leaves[k].path)
+            reason = f"{name} would pass the limit of {MAX_COLUMNS:,} columns. Save it alone."
+            leaves[k], total = leaves[k]._replace(value=Unread(reason)), total - widths[k]
+    return leaves
 
 
 def workspace_table(tree: Mapping[str, object], ordered: bool) -> Table:
     """The vectors and matrices in `tree`, the longest first. Time runs along the longer axis."""
-    leaves, columns, declared, unread = list(_leaves(tree)), list[Column](), list[Declared](), []
+    leaves, columns, declared, unread = (
+        _thinned(list(_leaves(tree))),
+        list[Column](),
+        list[Declared](),
+        [],
+    )
     paths = {leaf.path for leaf in leaves}
     for leaf in leaves:
         stem, home = _stem_and_home(leaf.path, paths)
