@@ -95,13 +95,14 @@ def drag(page, label, pixels):
     page.mouse.move(box["x"] + box["width"] / 2 + pixels, box["y"] + box["height"] / 2, steps=3)
     page.evaluate(
         """figure => { window.repaint = new Promise((resolve, reject) => {
-            let released;
             setTimeout(() => reject('no repaint'), 60000);
-            document.addEventListener('mouseup', () => released = performance.now(),
-                                      {once: true, capture: true});
-            const painted = () => setTimeout(() => resolve(performance.now() - released));
-            document.querySelector(figure).addEventListener(
-                'load', () => requestAnimationFrame(painted), {once: true});
+            // Listen from the release on, so that a late repaint of the last move is not timed.
+            document.addEventListener('mouseup', () => {
+                const released = performance.now();
+                const painted = () => setTimeout(() => resolve(performance.now() - released));
+                document.querySelector(figure).addEventListener(
+                    'load', () => requestAnimationFrame(painted), {once: true});
+            }, {once: true, capture: true});
         }); }""",
         FIGURE,
     )
