@@ -33,7 +33,7 @@ from .files.records import read_record, read_signals
 from .reports import replacing
 from .studies.workflow import demo
 
-# %% ../nbs/library/10_cli.ipynb #5773f6bd
+# %% ../nbs/library/10_cli.ipynb #e70cb538
 def _check_targets(
     targets: Sequence[Path | None], sources: Sequence[Path | None], force: bool
 ) -> None:
@@ -60,9 +60,8 @@ def _save_plot(draw: Callable[[], object], path: Path | None) -> None:
 
 def _shared_or_each(values: list[Any] | None, name: str, channels: int | None) -> Any:
     """The value of a flag that is given once for all channels, or once for each."""
-    entries = [
-        None if x == [None, None] else x for x in values or [None]
-    ]  # argparse's have no type
+    # Any, because argparse's values have no static type.
+    entries = [None if x == [None, None] else x for x in values or [None]]
     if channels == 1 and len(entries) > 1:
         warn(f"There is only one channel, so the last {option(name)} holds.")
     return entries[-1] if 1 in (channels, len(entries)) else entries

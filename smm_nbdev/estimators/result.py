@@ -72,7 +72,7 @@ def respond(h: Array, u: Array) -> Array:
     """The output (N, n_y) of coefficients (n, n_y, n_u) for an input (N, n_u), from rest."""
     return np.column_stack([Transfer(b, np.ones(1)).run(u) for b in h.transpose(1, 2, 0)])
 
-# %% ../../nbs/library/estimators/11_result.ipynb #32baf878
+# %% ../../nbs/library/estimators/11_result.ipynb #928e178c
 MOST_SUMMARY_MODELS = 4  # pairs that get a process model unasked, at a fraction of a second each
 MOST_REPORTED_MODELS = 9  # pairs whose process models a report waits for
 
@@ -269,12 +269,21 @@ class Estimate(Summary):
         >>> smm.Estimate(np.array([2.0, 0]), np.zeros((2, 2)), "ls").validate(u, 2 * u).fit
         100.0
         """
-        if not hasattr(u, "u") if y is None else isinstance(u, Recording):
-            fault = "The output y is missing" if y is None else "A Record has its own output"
-            raise ValueError(f"{fault}. Call validate(u, y), or pass a Record alone.")
-        if y is None and not isinstance(u, Recording):  # anything with a u and a y will do
-            u, y = cast(Recording, u).u, cast(Recording, u).y
-        u, y = self._matched(*([u] if y is None else [u, y]), count=2)
+        if isinstance(u, Recording):
+            if y is not None:
+                raise ValueError(
+                    "A Record has its own output. Call validate(u, y), or pass a Record alone."
+                )
+            u, y = self._matched(u, count=2)
+        elif y is not None:
+            u, y = self._matched(u, y, count=2)
+        elif hasattr(u, "u"):  # anything with a u and a y will do
+            record = cast(Recording, u)
+            u, y = self._matched(record.u, record.y, count=2)
+        else:
+            raise ValueError(
+                "The output y is missing. Call validate(u, y), or pass a Record alone."
+            )
         u, y = as_pair(u, y)
         if y.shape[1] != len(self.output_names):
             raise ValueError(f"y has {y.shape[1]} channel(s), the model {len(self.output_names)}.")

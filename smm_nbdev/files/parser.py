@@ -25,7 +25,7 @@ from smm_nbdev.files.dialects import (
 )
 from .stamps import LONGEST_STAMP
 
-# %% ../../nbs/library/files/08_parser.ipynb #ce2a8dca
+# %% ../../nbs/library/files/08_parser.ipynb #b4d6f648
 STAMP_GROWTH = 8  # bytes by which a later stamp may be longer than the sample's
 _PARSED = re.compile(rf"{PLAIN}|(?i:true|false|nan)")
 
@@ -34,11 +34,8 @@ def _kind(cells: list[str], mark: str) -> str:
     if 2 * sum(bool(STAMP.fullmatch(cell)) for cell in cells) > len(cells):
         return f"S{min(max(map(len, cells)) + STAMP_GROWTH, LONGEST_STAMP)}"
     other_mark = "," if mark == "." else "."
-    return (
-        "float64"
-        if all(_PARSED.fullmatch(x) and not {other_mark, " "} & set(x) for x in cells)
-        else "object"
-    )
+    is_plain = all(_PARSED.fullmatch(x) and other_mark not in x and " " not in x for x in cells)
+    return "float64" if is_plain else "object"
 
 
 def _version_options() -> dict[str, Any]:
@@ -99,7 +96,7 @@ def _fitted(line: str, row: int, d: Dialect) -> str:
         )
     return d.separator.join('"' + cell.replace('"', '""') + '"' for cell in cells[: d.width])
 
-# %% ../../nbs/library/files/08_parser.ipynb #aaed0274
+# %% ../../nbs/library/files/08_parser.ipynb #82780ca2
 class Parser(NamedTuple):
     """A dialect, with its decimal mark and the type of each column."""
 
@@ -139,12 +136,10 @@ class Parser(NamedTuple):
             source = join_stamps(source)
         elif d.separator == " " and any(kind.startswith("S") for kind in self.kinds.values()):
             return None
+        skipped = d.start if isinstance(source, Path) else 0
+        is_quoted = '"' in first  # skipping spaces costs time, and matters only before a quote
         try:
-            # Skipping spaces costs time, and matters only before a quotation mark.
-            skipped = d.start if isinstance(source, Path) else 0
-            columns = self._parse(
-                source, self.kinds, skiprows=skipped, skipinitialspace='"' in first
-            )
+            columns = self._parse(source, self.kinds, skiprows=skipped, skipinitialspace=is_quoted)
         except ValueError:
             return None
         return columns if _is_plain(columns, count, d) else None
@@ -167,6 +162,5 @@ class Parser(NamedTuple):
                 f"The rows from {first_row} on cannot be split into cells ({str(error).strip()}). "
                 "Look for a stray quotation mark."
             ) from None
-        return [x.astype(float) if x.dtype.kind in "biu" else x for x in columns], np.array(
-            [*lines]
-        )
+        columns = [x.astype(float) if x.dtype.kind in "biu" else x for x in columns]
+        return columns, np.array([*lines])

@@ -84,7 +84,7 @@ def _clock(found: re.Match[bytes], codes: Array, in_minutes: bool) -> Array:
     clock = count.astype(np.int64) * SECOND + field("f") * 10 ** (9 - len(found["f"] or b""))
     return np.where((minutes < 60) & (whole <= 60), clock, NO_TIME)
 
-# %% ../../nbs/library/files/04_stamps.ipynb #4397bfec
+# %% ../../nbs/library/files/04_stamps.ipynb #a5775d4a
 _ZONE = re.compile(r"(?<=\|)(?!\|) *(?:Z|[A-Z]{3,4})? ?(?:([-+])(\d\d):?(\d\d)?)?")
 _DURATION = re.compile(r"(-?\d+) days?")
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
@@ -97,9 +97,12 @@ def _day(text: str, day_first: bool, year_first: bool) -> int:
 
     shift = 0
     if (zone := _ZONE.search(text)) and zone[1]:
-        shift = int(zone[1] + "60") * (60 * int(zone[2]) + int(zone[3] or 0)) * SECOND
+        minutes = 60 * int(zone[2]) + int(zone[3] or 0)
+        shift = 60 * SECOND * (minutes if zone[1] == "+" else -minutes)
     date = re.sub(r"[-+T_, ]*\|+", " ", _ZONE.sub("", text)).strip()
-    if duration := _DURATION.fullmatch(date or "0 days" * bool(text)):
+    if text and not date:  # a clock alone
+        return -shift
+    if duration := _DURATION.fullmatch(date):
         return int(duration[1]) * DAY - shift
     day_first &= not date[:4].isdigit()
     try:
