@@ -7,6 +7,7 @@ import numpy as np
 from common import table, timed
 
 import smm_nbdev as smm
+from smm_nbdev.core.runtime import one_thread
 from smm_nbdev.design.arguments import Arguments
 from smm_nbdev.design.brief import understood
 from smm_nbdev.design.judges import judge_of
@@ -14,7 +15,6 @@ from smm_nbdev.design.limits import Limits
 from smm_nbdev.design.problem import Problem
 from smm_nbdev.design.reduced import descend_within
 from smm_nbdev.studies.bank import random_plant, two_lags
-from smm_nbdev.threads import one_thread
 
 NOISE_VAR = 0.01
 

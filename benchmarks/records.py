@@ -8,7 +8,7 @@ import numpy as np
 from common import table, timed
 
 import smm_nbdev as smm
-from smm_nbdev.errors import collecting
+from smm_nbdev.core.errors import collecting
 
 WARNINGS = {"left out": "bad samples", "too poor": "poor input", "unstable": "unstable"}
 

@@ -6,7 +6,7 @@ from joblib import Parallel, delayed
 from scipy.signal import lfilter
 
 import smm_nbdev as smm
-from smm_nbdev.errors import collecting
+from smm_nbdev.core.errors import collecting
 from smm_nbdev.studies.troubles import TROUBLES, Log, troubled_case
 
 STRENGTHS, CASES, FIRST_SEED = (0.1, 0.3, 1), 50, 20_000

@@ -4,23 +4,33 @@ __version__ = "0.1.0"
 
 from typing import TYPE_CHECKING
 
-from .answers.frequency import FrequencyResponse
-from .answers.process import ProcessModel
-from .answers.validation import Validation
-from .baselines import Baseline
-from .design.front import design_input
-from .design.planning import samples_needed, score_input
-from .design.result import Design
-from .errors import DataWarning, ExcitationError, SolverError
-from .estimators.front import estimate
-from .estimators.result import Estimate
+from .analysis.frequency import FrequencyResponse
+from .analysis.process import ProcessModel
+from .analysis.validation import Validation
+from .api.baseline import Baseline
+from .api.design import design_input
+from .api.planning import samples_needed
+from .api.planning import score_input
+from .api.design_result import Design
+from .core.errors import DataWarning
+from .core.errors import ExcitationError
+from .core.errors import SolverError
+from .api.estimation import estimate
+from .api.result import Estimate
 from .estimators.simulation import simulate
-from .excitation import excitation_order, hankel_matrix
-from .files.baselines import read_baseline
-from .files.records import Record, read_record
-from .moved import keep_old_paths
-from .plants import Plant, fit_percent, paper_plant
-from .signals import chirp, gaussian, multisine, prbs
+from .data.signals import excitation_order
+from .data.signals import hankel_matrix
+from .api.baseline import read_baseline
+from .api.record import Record
+from .api.record import read_record
+from .compat import keep_old_paths
+from .models.plants import Plant
+from .models.plants import fit_percent
+from .models.plants import paper_plant
+from .data.signals import chirp
+from .data.signals import gaussian
+from .data.signals import multisine
+from .data.signals import prbs
 from .studies.runner import monte_carlo
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 import smm_nbdev as smm
-from smm_nbdev.errors import collecting
+from smm_nbdev.core.errors import collecting
 
 
 def lag(u, gain=2.0, tau=5.0, dead=2):

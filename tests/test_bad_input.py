@@ -5,7 +5,7 @@ import pytest
 from scipy import signal
 
 import smm_nbdev as smm
-from smm_nbdev.errors import collecting
+from smm_nbdev.core.errors import collecting
 from smm_nbdev.estimators.methods import METHODS
 
 U = smm.gaussian(100, rng=0)

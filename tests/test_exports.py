@@ -6,7 +6,7 @@ import pytest
 from rigs import heard, lag, noise, step
 
 import smm_nbdev as smm
-from smm_nbdev.errors import collecting
+from smm_nbdev.core.errors import collecting
 from smm_nbdev.studies.bank import random_plant
 
 U, V = smm.prbs(600, hold=4), smm.prbs(600, hold=3, rng=1)

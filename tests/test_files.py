@@ -10,7 +10,7 @@ import pytest
 from scipy.io import savemat
 
 import smm_nbdev as smm
-from smm_nbdev.files import text
+from smm_nbdev.io import text
 
 U, Y = [20, 80, -5.5, 20, 80, 20], [21.5, 1234.25, 0.001, 23, 24.75, 1 / 3]
 ROWS = [f"{0.5 * k},{u},{y}" for k, (u, y) in enumerate(zip(U, Y))]

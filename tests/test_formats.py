@@ -17,7 +17,7 @@ import scipy.io
 
 import smm_nbdev as smm
 from smm_nbdev.cli import main
-from smm_nbdev.files import tables
+from smm_nbdev.io import tables
 
 N = 40
 U, Y = np.random.default_rng(0).normal(size=(2, N)).round(2)

@@ -7,7 +7,7 @@ from rigs import heard, lag, noise, pulse
 from scipy import signal
 
 import smm_nbdev as smm
-from smm_nbdev.errors import collecting
+from smm_nbdev.core.errors import collecting
 from smm_nbdev.studies.bank import random_case, random_plant
 
 U = np.c_[smm.gaussian(300, rng=0), smm.gaussian(300, rng=1)]

@@ -17,9 +17,11 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import smm_nbdev as smm
-from smm_nbdev import progress, threads
-from smm_nbdev.design import front, ipopt
-from smm_nbdev.files import records
+from smm_nbdev.api import design as front
+from smm_nbdev.api import record as records
+from smm_nbdev.core import runtime as progress
+from smm_nbdev.core import runtime as threads
+from smm_nbdev.design import ipopt
 
 needs_ipopt = pytest.mark.skipif(not ipopt.ipopt_available(), reason="Gekko has no IPOPT here")
 U = smm.prbs(120, hold=2)
@@ -146,7 +148,7 @@ def test_the_bar_shows_during_one_long_step(job, monkeypatch, capsys):
 
 def test_a_bar_leaves_the_choice_of_start_method_to_the_program():
     program = (
-        "import multiprocessing; from smm_nbdev.progress import showing, tick\n"
+        "import multiprocessing; from smm_nbdev.core.runtime import showing, tick\n"
         "with showing('work', True, after=0): tick()\n"
         "multiprocessing.set_start_method('spawn')"
     )

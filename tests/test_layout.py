@@ -4,6 +4,7 @@ import ast
 import importlib
 import inspect
 import re
+from collections import defaultdict
 from graphlib import TopologicalSorter
 
 import pytest
@@ -11,14 +12,21 @@ from book import BOOK, GUIDES, LESSONS, LIBRARY, module, name, sources, text
 
 import smm_nbdev as smm
 
+FOLDERS = [
+    *("hankel", "paper", "core", "data", "models", "stats", "io", "estimators", "analysis"),
+    *("design", "report", "compat", "api", "studies", "explorer", "cli", "__main__"),
+]
 EXPORTERS = {f"smm_nbdev.{module(path)}": path for path in LESSONS + LIBRARY if module(path)}
+
+
+def exported(path):
+    return ast.parse("\n".join(x for x in sources(path, "code") if x.startswith("# | export")))
 
 
 def imports(path):
     """The modules that a notebook's exported cells import, also within functions."""
-    code = "\n".join(cell for cell in sources(path, "code") if cell.startswith("# | export"))
     found = set()
-    for node in ast.walk(ast.parse(code)):
+    for node in ast.walk(exported(path)):
         if isinstance(node, ast.Import):
             found |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
@@ -33,6 +41,35 @@ def test_no_cycle_and_no_old_path():
         key: {x for x in imports(p) if x.startswith("smm_nbdev.")} for key, p in EXPORTERS.items()
     }
     assert set(TopologicalSorter(graph).static_order()) == set(EXPORTERS)
+
+
+def test_each_folder_imports_only_from_those_before_it():
+    def level(key):
+        return FOLDERS.index(key.split(".")[1])
+
+    backwards = [
+        (key, target)
+        for key, path in EXPORTERS.items()
+        for target in imports(path) & set(EXPORTERS)
+        if level(target) > level(key)
+    ]
+    assert not backwards
+
+
+@pytest.mark.parametrize("folder", ["estimators", "analysis", "design"])
+def test_the_numerics_read_no_files(folder):
+    for key, path in EXPORTERS.items():
+        if key.split(".")[1] == folder:
+            assert not [x for x in imports(path) if x.startswith("smm_nbdev.io.")], key
+
+
+def test_no_class_or_function_name_has_two_meanings():
+    homes = defaultdict(list)
+    for path in LIBRARY:
+        for node in exported(path).body:
+            if isinstance(node, ast.ClassDef | ast.FunctionDef) and node.name[0] != "_":
+                homes[node.name].append(module(path))
+    assert not {key: modules for key, modules in homes.items() if len(modules) > 1}
 
 
 def test_lessons_define_what_they_teach_from_numpy_and_earlier_lessons():

@@ -10,7 +10,7 @@ from scipy.optimize import curve_fit
 
 import smm_nbdev as smm
 from smm_nbdev.cli import main
-from smm_nbdev.errors import collecting
+from smm_nbdev.core.errors import collecting
 
 pytestmark = pytest.mark.skipif("SMM_DATA_DIR" not in os.environ, reason="SMM_DATA_DIR is not set")
 

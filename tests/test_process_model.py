@@ -9,7 +9,7 @@ from rigs import changed, heard, lag, noise, step, under_control
 from scipy import signal
 
 import smm_nbdev as smm
-from smm_nbdev.errors import collecting
+from smm_nbdev.core.errors import collecting
 
 STEP, PRBS = step(240, 20, 30, 50), smm.prbs(900, hold=7)
 PLANTS = {  # form, denominator, time constants, damping

@@ -8,7 +8,7 @@ import pytest
 from rigs import changed, heard, lag, noise, step, under_control
 
 import smm_nbdev as smm
-from smm_nbdev.answers import page
+from smm_nbdev.report import page
 
 U = smm.prbs(500, hold=4)
 Y = lag(U, 2, 10, 8) + noise(500, 0.02)

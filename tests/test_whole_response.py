@@ -9,8 +9,8 @@ from rigs import has_gain, heard, lag, noise, pulse, step
 from scipy import signal
 
 import smm_nbdev as smm
-from smm_nbdev import progress
-from smm_nbdev.estimators import front
+from smm_nbdev.api import estimation as front
+from smm_nbdev.core import runtime as progress
 from smm_nbdev.estimators.methods import METHODS
 
 U = smm.prbs(600, hold=4, rng=0)

@@ -1,1 +1,1 @@
-"""The estimators of an impulse response, their checks and their result."""
+"""The estimators, which take a Dataset to a Model."""

@@ -1,0 +1,1 @@
+"""What follows from a Model and its Dataset: checks, validation and simpler models."""

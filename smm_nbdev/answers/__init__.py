@@ -1,1 +1,0 @@
-"""What follows from an estimate: process models, frequency responses, checks and reports."""

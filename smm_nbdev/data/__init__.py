@@ -1,0 +1,1 @@
+"""Channels, datasets, time bases and test signals."""

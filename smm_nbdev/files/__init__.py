@@ -1,1 +1,0 @@
-"""Readers that turn a log file into a Record."""

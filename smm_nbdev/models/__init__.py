@@ -1,0 +1,1 @@
+"""The Model, its parts, and the plants and process forms."""

@@ -1,0 +1,1 @@
+"""Regression, and statistical tests of signals and residuals."""
