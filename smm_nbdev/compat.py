@@ -19,7 +19,8 @@ from .core.errors import Caveat
 from .data.channels import Channels
 from .data.dataset import Experiment
 from .models.covariance import Ensemble
-from .models.model import Model, NoiseModel
+from .models.model import Model
+from .models.noise import NoiseModel
 from .stats.diagnostics import Diagnostics, Fit
 
 # %% ../nbs/library/compat.ipynb #f0775520

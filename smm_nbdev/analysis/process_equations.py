@@ -14,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, signal
 
-from .findings import Findings
 from .start import fitted_outputs, past_responses
 from ..core.arguments import Array
 from ..core.errors import ExcitationError, collecting
@@ -47,7 +46,7 @@ def excerpt(data: Dataset, i: int, memory: int) -> Dataset:
     runs = [run for run in runs if run.measured.any()]
     return replace(data, runs=sorted(runs, key=lambda run: (run.experiment, run.start)))
 
-# %% ../../nbs/library/analysis/process_equations.ipynb #d12339fd
+# %% ../../nbs/library/analysis/process_equations.ipynb #1c791b3e
 TIME_SCALES = 0.3, 0.1, 0.03  # of the response's length
 PAST_DIRECTIONS = 2  # for each other input
 
@@ -85,17 +84,19 @@ class Pairing:
     rival: Array  # what the estimate's own response leaves over
 
     @classmethod
-    def of(cls, findings: Findings, j: int, i: int, onset: int, moving: bool = False) -> "Pairing":
+    def of(
+        cls, model: Model, data: Dataset, j: int, i: int, onset: int, moving: bool = False
+    ) -> "Pairing":
         """A run that starts in motion loses the rows before `onset`, which echo an unknown input.
 
         With `moving`, a step test is taken to start in motion too.
         """
         with collecting():  # the estimate has already warned of a missing first row
-            data = with_rest(findings.need_log("A process model"))
-        data = excerpt(data, i, findings.model.memory)
+            data = with_rest(data)
+        data = excerpt(data, i, model.memory)
         if data.offset and not any(np.ptp(run.u[:, i]) for run in data.runs):
             raise ExcitationError(
-                f"Input {findings.model.channels.input_names[i]!r} never moves within an unbroken stretch of the "
+                f"Input {model.channels.input_names[i]!r} never moves within an unbroken stretch of the "
                 "log, so a process model cannot be timed. Mend the rows in which it moves."
             )
         scaled, u_scale, y_scale = standardise(data)
@@ -109,19 +110,16 @@ class Pairing:
         labels = problem.joined([np.full(len(run.u), run.experiment) for run in runs])
         times = problem.joined([run.start + np.arange(len(run.u), dtype=float) for run in runs])
         own = 1.0 * (labels[:, None] == np.unique(labels))
-        model = findings.model.output(j)
-        terms = tuple(Transfer(gains[:, None] * b, a) for b, a in model.terms[0])
-        model = replace(model, terms=(terms,))
-        fixed = np.column_stack([own * data.offset, *_other_inputs(problem, model, i)])
+        terms = tuple(Transfer(gains[:, None] * b, a) for b, a in model.terms[j])
+        rescaled = replace(model.output(j), terms=(terms,))
+        fixed = np.column_stack([own * data.offset, *_other_inputs(problem, rescaled, i)])
         if len(times) < (need := fixed.shape[1] + SPARE_ROWS + 3 * len(runs)):
             raise ExcitationError(
                 f"Too few samples: a process model needs {need} here, but {len(times)} can be "
                 "used. Record more."
             )
         spacing = np.where(np.diff(labels, prepend=-1), np.inf, np.diff(times, prepend=0).clip(1))
-        errors = [
-            run.y[:, j] - x for run, x in zip(data.runs, fitted_outputs(findings.model, data, j))
-        ]
+        errors = [run.y[:, j] - x for run, x in zip(data.runs, fitted_outputs(model, data, j))]
         rival = problem.joined(errors) / y_scale[j]
         return cls(
             problem=problem,
@@ -130,8 +128,8 @@ class Pairing:
             spacing=spacing,
             fixed=orth(fixed),
             ramps=own * times[:, None],
-            may_drift=findings.model.noise[j].drifts or not findings.model.covariance.ensembles,
-            least_dead_time=-1 if findings.model.has_feedthrough(j, i) else 0,
+            may_drift=model.noise[j].drifts or not model.covariance.ensembles,
+            least_dead_time=-1 if model.has_feedthrough(j, i) else 0,
             rival=rival,
         )
 

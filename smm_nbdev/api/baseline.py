@@ -15,7 +15,8 @@ from ..core.text import listed
 from ..data.channels import Labelled, labels_of
 from ..io.baselines import read_model
 from ..models.covariance import Covariance
-from ..models.model import Excitation, Model, NoiseModel
+from ..models.model import Excitation, Model
+from ..models.noise import NoiseModel
 from ..models.transfer import Filter, Transfer
 
 # %% ../../nbs/library/api/baseline.ipynb #29be7b02

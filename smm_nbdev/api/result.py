@@ -19,8 +19,7 @@ from scipy.special import ndtri
 from ..analysis import frequency
 from ..analysis.findings import Findings
 from ..analysis.frequency import FrequencyResponse
-from ..analysis.process import ProcessModel
-from ..analysis.process_fit import advice, fit_process
+from ..analysis.process import ProcessModel, advice, fit_process
 from ..analysis.reduction import reduced
 from ..analysis.validation import Validation, fewest_rows, validated
 from .parsing import Recording, matched
@@ -63,7 +62,7 @@ from ..stats.diagnostics import Diagnostics, Fit
 if TYPE_CHECKING:
     import control
 
-# %% ../../nbs/library/api/result.ipynb #92ba7e89
+# %% ../../nbs/library/api/result.ipynb #6b563fcc
 MOST_SUMMARY_MODELS = 4  # pairs that get a process model unasked, at a fraction of a second each
 MOST_REPORTED_MODELS = 9  # pairs whose process models a report waits for
 
@@ -313,7 +312,9 @@ class Estimate(Labelled):
         form = None if form is None else as_choice(form, "form", FORMS)
         known = self._models if form is None and self.h[0].size == 1 else {}
         with one_thread():
-            model = known.get((j, i)) or fit_process(self._uncut, j, i, form)
+            model = known.get((j, i)) or fit_process(
+                self._uncut.model, self._uncut.need_log("A process model"), j, i, form
+            )
         if model.problem:
             warn(advice(model, named=form is not None))
         return model

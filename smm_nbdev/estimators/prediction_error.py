@@ -16,11 +16,11 @@ from ..core.linalg import qr_r
 from ..core.runtime import tick
 from .auto import tuning
 from .auto.candidates import Candidate, criterion
-from .box_jenkins import Point, Poles, Rational, Structure
+from .box_jenkins import BoxJenkins, Orders, Point, Polynomials
 from ..models.transfer import Transfer
 
-# %% ../../nbs/library/estimators/prediction_error.ipynb #dc4c1308
-def _penalised(model: Rational, point: Point, squares: float) -> float:
+# %% ../../nbs/library/estimators/prediction_error.ipynb #8efa579f
+def _penalised(model: BoxJenkins, point: Point, squares: float) -> float:
     """The criterion, plus the price of the levels beyond that of plain offsets in white noise."""
     s, stiffness = model.structure, model.stiffness
     starts = s.noise_order * len(model.run_rows)
@@ -32,11 +32,11 @@ def _penalised(model: Rational, point: Point, squares: float) -> float:
         score -= np.log(offsets.sum(axis=0) / stiffness[0] ** 2).sum()
     return float(score)
 
-# %% ../../nbs/library/estimators/prediction_error.ipynb #d038d3b5
+# %% ../../nbs/library/estimators/prediction_error.ipynb #da9d1667
 FIRST_DAMPING, RETRY_DAMPING, RETRIES = 1e-4, 1e-2, 6  # each retry shortens the step twentyfold
 
 
-def _downhill(model: Rational, point: Point, R: Array, damping: float) -> tuple[Point, float]:
+def _downhill(model: BoxJenkins, point: Point, R: Array, damping: float) -> tuple[Point, float]:
     """A better point, or the same one, and the damping to try next."""
     free = slice(model.n_linear, -1)
     U, values, Vt = np.linalg.svd(R[free, free])
@@ -50,7 +50,7 @@ def _downhill(model: Rational, point: Point, R: Array, damping: float) -> tuple[
     return point, damping
 
 
-def _descend(model: Rational, poles: Poles, bar: float) -> tuple[Point, Array, Array, int]:
+def _descend(model: BoxJenkins, poles: Polynomials, bar: float) -> tuple[Point, Array, Array, int]:
     """The best point, the last linearisation with its disturbance, and the number of steps."""
     point, damping, rows = model.at(poles), FIRST_DAMPING, model.problem.rows
     steps = 0
@@ -68,23 +68,23 @@ def _descend(model: Rational, poles: Poles, bar: float) -> tuple[Point, Array, A
             break
     return point, R, v, steps
 
-# %% ../../nbs/library/estimators/prediction_error.ipynb #c415ae2a
+# %% ../../nbs/library/estimators/prediction_error.ipynb #b7be1e8f
 class Fitted(NamedTuple):
     """A rational candidate, with what a search needs to go on from it."""
 
     candidate: Candidate
-    structure: Structure
-    poles: Poles
+    structure: Orders
+    poles: Polynomials
     steps: int
 
 
-def _own_plant(model: Rational, point: Point) -> Transfer:
+def _own_plant(model: BoxJenkins, point: Point) -> Transfer:
     b, a = model.plant(point)
     lags = model.structure.lags
     return Transfer(b[: len(lags), : max([x.stop for x in lags], default=1)], a)
 
 
-def _plant_root(model: Rational, root: Array, plant: Transfer) -> Array:
+def _plant_root(model: BoxJenkins, root: Array, plant: Transfer) -> Array:
     s = model.structure
     db, da = np.zeros((*plant.b.shape, model.size)), np.zeros((len(plant.a) - 1, model.size))
     for change, lags, block in zip(db, s.lags, model.blocks):
@@ -95,7 +95,9 @@ def _plant_root(model: Rational, root: Array, plant: Transfer) -> Array:
     return np.vstack([*db, da])
 
 
-def fit_structure(model: Rational, poles: Poles, family: str, bar: float = np.inf) -> Fitted:
+def fit_structure(
+    model: BoxJenkins, poles: Polynomials, family: str, bar: float = np.inf
+) -> Fitted:
     """Fit from these poles, but give up if the score cannot get below `bar`."""
     point, R, disturbance, steps = _descend(model, poles, bar)
     problem, structure, scale, poles = model.problem, model.structure, model.scale, point.poles
@@ -107,7 +109,7 @@ def fit_structure(model: Rational, poles: Poles, family: str, bar: float = np.in
     drift = point.b[last_level] / np.linalg.norm(root[last_level]) if structure.drift else 0
 
     def without(rows: slice) -> Transfer:
-        fewer = Rational(problem, structure, scale)
+        fewer = BoxJenkins(problem, structure, scale)
         fewer.hidden = rows
         return _own_plant(fewer, _descend(fewer, poles, np.inf)[0])
 

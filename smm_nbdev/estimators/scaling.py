@@ -15,7 +15,8 @@ from ..data.channels import Channels
 from ..data.dataset import Dataset, standardise
 from .assumptions import live_inputs, live_outputs
 from ..models.covariance import Covariance, Ensemble
-from ..models.model import Model, NoiseModel
+from ..models.model import Model
+from ..models.noise import NoiseModel
 from ..models.transfer import Transfer
 
 # %% ../../nbs/library/estimators/scaling.ipynb #24eb798e

@@ -22,7 +22,8 @@ from .formats import read_table
 from .tables import check_file_size, replacing
 from .values import numbers
 from ..models.covariance import Covariance
-from ..models.model import Excitation, Model, NoiseModel
+from ..models.model import Excitation, Model
+from ..models.noise import NoiseModel
 from ..models.transfer import Filter, Transfer
 
 # %% ../../nbs/library/io/baselines.ipynb #2416c598

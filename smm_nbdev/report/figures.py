@@ -69,7 +69,7 @@ def thinned(x: Array) -> Indices:
     rows = np.sort([lows, highs], axis=0) + width * np.arange(len(parts))
     return np.asarray(rows.T.ravel().clip(max=len(x) - 1))
 
-# %% ../../nbs/library/report/figures.ipynb #ee6e314d
+# %% ../../nbs/library/report/figures.ipynb #cff5fc37
 WIDTH, ROW_HEIGHT = 9.0, 2.3  # inches
 SHOWN_INPUTS = 6  # more panels would be too low to read
 
@@ -141,12 +141,12 @@ def pair_figure(
     for ax, kind in zip(axes[0], ("impulse", "step")):
         draw_in_time(ax, findings, j, i, kind, "estimate")
     if process and not process.problem:
-        (gain, shape), lags = process._in_samples(), np.arange(float(len(findings.model.h)))
+        lags = np.arange(float(len(findings.model.h)))
         axes[0, 1].plot(
             lags * (findings.model.channels.dt or 1),
-            gain * shape.step(lags),
+            process._step(len(lags)),
             "C1--",
-            label=shape.form,
+            label=process.form,
         )
         axes[0, 1].legend(frameon=False)
     delay = findings.model.delay(j, i) or 0

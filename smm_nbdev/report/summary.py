@@ -16,11 +16,11 @@ from typing import TypeAlias
 import numpy as np
 
 from ..analysis.findings import Findings
-from ..analysis.process import ProcessModel
-from smm_nbdev.analysis.process_fit import (
+from smm_nbdev.analysis.process import (
     LEFT_OVER,
     MOVES_FIRST,
     OTHER_GAIN,
+    ProcessModel,
     fit_process,
     other_gain,
 )
@@ -29,10 +29,10 @@ from ..core.arguments import Array
 from ..core.errors import ExcitationError
 from ..core.text import with_error
 from ..data.dataset import Dataset, standardise
-from ..models.forms import Form, integrates
+from ..models.forms import Form
 from ..stats.diagnostics import autocorrelation_time
 
-# %% ../../nbs/library/report/summary.ipynb #5c6077cb
+# %% ../../nbs/library/report/summary.ipynb #138cf646
 UNSURE = 0.05  # an error in the gain, over the step response's peak: a 95 % interval of ± 10 %
 POOR_FIT = 50.0  # per cent. Below it, more than a quarter of the output's variance is unexplained
 FEWEST_LEVELS = 6  # of an output. With fewer, rounding alone can move a gain by 10 %
@@ -80,7 +80,7 @@ def _of_the_gain(findings: Findings, data: Dataset) -> dict[str, bool]:
 def _of_the_models(findings: Findings, models: Models, errors: list[Array]) -> dict[str, bool]:
     good = {pair: model for pair, model in models.items() if not model.problem}
     disagrees = [model.problem.startswith(OTHER_GAIN) for model in models.values()]
-    disagrees += [other_gain(findings, *pair, model) for pair, model in good.items()]
+    disagrees += [other_gain(findings.model, *pair, model) for pair, model in good.items()]
     less_sure = (
         model.std.gain > 2 * findings.model.gain_std[j, i]
         and autocorrelation_time(errors[j]) > LEFT_OVER
@@ -123,7 +123,7 @@ def trust(findings: Findings, models: Models) -> str:
         return f"with care: {'; '.join(reasons)}"
     return f"yes: it fits its log to {np.nanmin(fits):.1f} %, and drew no warning"
 
-# %% ../../nbs/library/report/summary.ipynb #f380a32e
+# %% ../../nbs/library/report/summary.ipynb #365ece88
 MOST_LISTED = 25  # pairs in a summary. The report lists them all
 
 
@@ -133,7 +133,7 @@ def fit_models(findings: Findings, form: Form | None = None) -> Models:
     if findings.data:
         for j, i in np.ndindex(findings.model.gain.shape):
             with suppress(ExcitationError):
-                models[j, i] = fit_process(findings, j, i, form)
+                models[j, i] = fit_process(findings.model, findings.data, j, i, form)
     return models
 
 
@@ -144,7 +144,7 @@ def _gain(findings: Findings, j: int, i: int, process: ProcessModel | None) -> s
             ", without the tail" if findings.model.truncated[j, i] else ""
         )
     slope = f"{findings.model.slope[j, i] / (findings.model.channels.dt or 1):.4g}"
-    if process and integrates(process.form):
+    if process and process._integrates:
         slope = with_error(process.gain, process.std.gain)
     unit = "unit of time" if findings.model.channels.dt else "sample"
     return f"{gain}: an integrator, with a slope of {slope} per {unit}"

@@ -18,7 +18,7 @@ from ...data.miso import MisoData
 from . import tuning
 from .candidates import Candidate
 from ...models.covariance import Ensemble
-from ...models.model import NoiseModel
+from ...models.noise import NoiseModel
 from ...models.transfer import Transfer
 
 # %% ../../../nbs/library/estimators/auto/mixture.ipynb #44d46bd7

@@ -18,11 +18,11 @@ from ...data.dataset import Dataset
 from ...data.miso import MisoData
 from . import tuning
 from .candidates import Candidate, outlasts
-from ..box_jenkins import Poles, Rational, Scale, Structure
+from ..box_jenkins import BoxJenkins, Orders, Polynomials, Scale
 from ..prediction_error import Fitted, fit_structure
 from ...models.transfer import Realisation, Transfer, stabilised
 
-# %% ../../../nbs/library/estimators/auto/search.ipynb #dbd8be1a
+# %% ../../../nbs/library/estimators/auto/search.ipynb #d1de55f5
 REALISED_LAGS = 200  # enough for 16 poles, and its decomposition takes a millisecond or two
 
 
@@ -37,20 +37,20 @@ def _polynomial(realisation: Realisation, order: int) -> Array:
     return stabilised(np.r_[f, np.zeros(order - len(roots))])
 
 
-def _disturbance_poles(problem: MisoData, guide: Candidate, scale: Scale) -> Poles:
+def _disturbance_poles(problem: MisoData, guide: Candidate, scale: Scale) -> Polynomials:
     v = guide.disturbance[: tuning.PILOT_ROWS]
     alone, rho = MisoData.of(Dataset.of(0 * v, v, problem.offset)), autocorrelation(v, 1)[0]
-    poles, best = Poles(np.ones(1), np.ones(1), np.array([1, -rho])), None
+    poles, best = Polynomials(np.ones(1), np.ones(1), np.array([1, -rho])), None
     for order in tuning.NOISE_ORDERS:
-        model = Rational(alone, Structure(0, (), order), scale)
+        model = BoxJenkins(alone, Orders(0, (), order), scale)
         fitted = fit_structure(model, poles.with_noise_order(order), "rational")
         if best and fitted.candidate.score > best.candidate.score:
             break
         best, poles = fitted, fitted.poles if order else poles
     return best.poles if best else poles
 
-# %% ../../../nbs/library/estimators/auto/search.ipynb #8a3c1759
-Start: TypeAlias = tuple[Structure, Poles]
+# %% ../../../nbs/library/estimators/auto/search.ipynb #c59cf11f
+Start: TypeAlias = tuple[Orders, Polynomials]
 Move: TypeAlias = Callable[[Fitted, int], Start]
 
 
@@ -111,7 +111,7 @@ def _moves(problem: MisoData, white: bool) -> list[Move]:
     moves += [] if white else [partial(_recolour, 1)]
     return [*moves, partial(_reorder, -1), partial(_reorder, 1), moves[0]]
 
-# %% ../../../nbs/library/estimators/auto/search.ipynb #995def19
+# %% ../../../nbs/library/estimators/auto/search.ipynb #a3ef6015
 STEP_OVERHEAD = 2e5  # Python's own time for one step, in multiplications
 FILTER_COLUMNS = 10  # the filters cost about as much as this many more columns in the QR
 
@@ -122,13 +122,13 @@ class Search:
     def __init__(self, problem: MisoData, scale: Scale, white: bool, work: float) -> None:
         self.problem, self.scale, self.work = problem, scale, work
         self.family, self.moves = "output error" if white else "rational", _moves(problem, white)
-        self.found: dict[Structure, Fitted] = {}
+        self.found: dict[Orders, Fitted] = {}
 
     @property
     def best(self) -> Fitted:
         return min(self.found.values(), key=lambda fit: fit.candidate.score)
 
-    def attempt(self, structure: Structure, poles: Poles, bar: float = np.inf) -> None:
+    def attempt(self, structure: Orders, poles: Polynomials, bar: float = np.inf) -> None:
         """Fit a structure, unless it is known, impossible or too costly."""
         problem = self.problem
         legal = all(
@@ -136,7 +136,7 @@ class Search:
         )
         if structure in self.found or not legal:
             return
-        model = Rational(problem, structure, self.scale)
+        model = BoxJenkins(problem, structure, self.scale)
         cost = model.height * (model.size + FILTER_COLUMNS) ** 2 + STEP_OVERHEAD * len(problem.runs)
         if model.size * tuning.ROWS_PER_PARAMETER > problem.rows or cost > self.work:
             return
@@ -170,7 +170,7 @@ class Search:
                 self.attempt(*move(best, stride), best.candidate.score + tuning.HOPELESS)
                 stride = stride // 4 if self.best is best else 2 * stride
 
-# %% ../../../nbs/library/estimators/auto/search.ipynb #e141bb0c
+# %% ../../../nbs/library/estimators/auto/search.ipynb #0c1f1190
 def _onsets(guide: Candidate, n: int, first_lag: int) -> tuple[Indices, Indices, Array]:
     """For each input: the first lag that may be active, the first strong one, and the norm."""
     size = np.abs(guide.plant.impulse(n))
@@ -192,12 +192,12 @@ def search(
     scale, span = Scale(np.sqrt(guide.noise_var), norms), min(n, REALISED_LAGS)
     # In a step test a coloured disturbance could hide a wrong dead time, so colour comes later.
     starts_white = white or problem.at_rest
-    noise = Poles(np.ones(1)) if starts_white else _disturbance_poles(problem, guide, scale)
+    noise = Polynomials(np.ones(1)) if starts_white else _disturbance_poles(problem, guide, scale)
     state = Search(problem, scale, white, work)
 
     lags = tuple(range(k, k + 1) for k in strong.tolist())
     moving = any(map(problem.may_move, problem.runs))
-    first = Structure(1, lags, min(len(noise.c) - 1, 1), moving, drift=_unbalanced(problem))
+    first = Orders(1, lags, min(len(noise.c) - 1, 1), moving, drift=_unbalanced(problem))
     for structure in first, first._replace(transient=False, drift=False):  # if rows are few
         if not state.found:
             state.ladder((structure, noise), _realised(guide.plant, strong, span), [1])
