@@ -13,7 +13,7 @@ from troubles import FIRST_SEED, lag_log, outcome
 
 import smm_nbdev as smm
 from smm_nbdev.estimators.auto import tuning
-from smm_nbdev.studies.troubles import Log, troubled_case
+from smm_nbdev.studies.bank import TroubledCase, troubled_case
 
 CASES = 30
 
@@ -42,7 +42,7 @@ CHANGES = {
 def paper_log(seed):
     plant, rng = smm.paper_plant(), np.random.default_rng(seed)
     u, whole = smm.gaussian(63, rng=rng), plant.impulse_response(500)
-    return Log(u, plant.respond(u, noise_var=0.01, rng=rng), whole[:13], whole.sum())
+    return TroubledCase(u, plant.respond(u, noise_var=0.01, rng=rng), whole[:13], whole.sum())
 
 
 SETS = {

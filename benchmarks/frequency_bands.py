@@ -8,8 +8,7 @@ from joblib import Parallel, delayed
 from scipy import signal
 
 import smm_nbdev as smm
-from smm_nbdev.studies.bank import random_case, random_plant
-from smm_nbdev.studies.troubles import TROUBLES, WHOLE, troubled_case
+from smm_nbdev.studies.bank import TROUBLES, WHOLE, random_case, random_plant, troubled_case
 
 METHODS = ["auto", "kernel", "ls", "smm", "n4sid"]
 EVEN = np.linspace(0, np.pi, 200)

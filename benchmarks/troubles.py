@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 import smm_nbdev as smm
 from smm_nbdev.core.errors import collecting
-from smm_nbdev.studies.troubles import TROUBLES, Log, troubled_case
+from smm_nbdev.studies.bank import TROUBLES, TroubledCase, troubled_case
 
 STRENGTHS, CASES, FIRST_SEED = (0.1, 0.3, 1), 50, 20_000
 LAG = np.r_[np.zeros(6), -2 * np.expm1(-1 / 20)], np.array([1, -np.exp(-1 / 20)])
@@ -31,7 +31,7 @@ def lag_log(trouble, seed):
             poles = np.convolve([0.735, -0.7], LAG[0])
             poles[:3] += np.convolve([1, -1], LAG[1])
             u = lfilter(controller, poles, u - v)
-    return Log(u, lfilter(*LAG, u) + v, lfilter(*LAG, np.eye(120)[0]), 2.0)
+    return TroubledCase(u, lfilter(*LAG, u) + v, lfilter(*LAG, np.eye(120)[0]), 2.0)
 
 
 def outcome(log, **options):

@@ -15,9 +15,8 @@ from .api.design_result import Design
 from .core.errors import DataWarning
 from .core.errors import ExcitationError
 from .core.errors import SolverError
-from .api.estimation import estimate
+from .api.estimation import estimate, simulate
 from .api.result import Estimate
-from .estimators.simulation import simulate
 from .data.signals import excitation_order
 from .data.signals import hankel_matrix
 from .api.baseline import read_baseline

@@ -23,7 +23,7 @@ from .models.model import Model
 from .models.noise import NoiseModel
 from .stats.diagnostics import Diagnostics, Fit
 
-# %% ../nbs/library/compat.ipynb #f0775520
+# %% ../nbs/library/compat.ipynb #84de915b
 PACKAGE = "smm_nbdev"
 MOVES = [  # from, to, names
     ("answers.frequency", "analysis.frequency", "FrequencyResponse"),
@@ -38,6 +38,7 @@ MOVES = [  # from, to, names
     ("estimators.front", "api.estimation", "estimate"),
     ("estimators.residuals", "analysis.validation", "Validation"),
     ("estimators.result", "api.result", "Estimate"),
+    ("estimators.simulation", "api.estimation", "simulate"),
     ("excitation", "data.signals", "excitation_order hankel_matrix"),
     ("files.baselines", "api.baseline", "read_baseline"),
     ("files.records", "api.record", "Record read_record"),

@@ -9,7 +9,7 @@ from scipy.signal import butter, lfilter
 
 import smm_nbdev as smm
 from smm_nbdev.cli import main
-from smm_nbdev.studies.troubles import TROUBLES, troubled_case
+from smm_nbdev.studies.bank import TROUBLES, troubled_case
 
 U = smm.gaussian(1000, rng=0)
 Y = lag(U) + noise(1000, 0.05)

@@ -18,7 +18,7 @@ from ..core.arguments import Array, Step, as_step
 from ..core.text import Summary, listed, with_error
 from .grid import same_step
 
-# %% ../../nbs/library/data/channels.ipynb #e9b844e5
+# %% ../../nbs/library/data/channels.ipynb #8a49a35e
 Units: TypeAlias = tuple[str | None, ...]  # one for each channel
 LONG_UNITS = {  # the seconds in each, and the shortest time that reads better in it
     "days": (86_400, 3 * 86_400),
@@ -75,17 +75,16 @@ class Channels:
         return len(self.output_names)
 
     def named(self, inputs: Sequence[str], outputs: Sequence[str]) -> "Channels":
-        """These channels under other names. An empty list leaves that side as it is."""
-        ours = self.input_names, self.output_names
-        u, y = ((x,) if isinstance(x, str) and x else tuple(x) for x in (inputs, outputs))
-        u, y = u or ours[0], y or ours[1]
-        is_named = (
-            bool(inputs) and (self.is_named[0] or u != ours[0]),
-            bool(outputs) and (self.is_named[1] or y != ours[1]),
+        """These channels under other names, without units. An empty list leaves that side as it is."""
+        u, y = ((x,) if isinstance(x, str) else tuple(x) for x in (inputs or (), outputs or ()))
+        return replace(
+            self,
+            input_names=u or self.input_names,
+            output_names=y or self.output_names,
+            input_units=(),
+            output_units=(),
+            is_named=(bool(u) or self.is_named[0], bool(y) or self.is_named[1]),
         )
-        if (len(u), len(y)) != (self.n_u, self.n_y):
-            return Channels(u, y, self.dt, is_named=is_named)
-        return replace(self, input_names=u, output_names=y, is_named=is_named)
 
     def resampled(self, dt: Step) -> "Channels":
         """These channels with a sample time that the user gives. A bare number has no unit."""
@@ -151,7 +150,7 @@ def _with_unit(name: str, unit: str | None) -> str:
     shown = not unit or re.search(rf"[\[( /_,]\s*{re.escape(unit)}\s*[\])]?\s*$", name)
     return name if shown else f"{name} ({unit})"
 
-# %% ../../nbs/library/data/channels.ipynb #5371b6eb
+# %% ../../nbs/library/data/channels.ipynb #229b376e
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Labelled(Summary):
     """A public class with the attributes input_names, output_names and dt."""
@@ -179,11 +178,14 @@ class Labelled(Summary):
 
     @property
     def _channels(self) -> Channels:
-        own, source = vars(self), self._source or Channels.unnamed(*self._counts)
-        if (source.n_u, source.n_y) != self._counts:
-            source = Channels.unnamed(*self._counts)
+        own, source = vars(self), self._source
+        names = own["input_names"], own["output_names"]
+        if source is None or (source.n_u, source.n_y) != self._counts:
+            source = Channels.unnamed(*self._counts).named(*names)
+        elif names != (source.input_names, source.output_names):
+            source = source.named(*names)
         return replace(
-            source.named(own["input_names"], own["output_names"]),
+            source,
             dt=own["dt"],
             input_units=self.input_units if any(self.input_units or ()) else (),
             output_units=self.output_units if any(self.output_units or ()) else (),

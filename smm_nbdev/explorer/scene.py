@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['FILTERS', 'PLANTS', 'REPEATS', 'SLOW_REPEATS', 'BAND', 'QUICK_STARTS', 'PRIOR_SEED', 'MEMORY', 'Result', 'Tell',
-           'WHOLE_LAGS', 'FREQUENCIES', 'Settings', 'judged', 'Trial', 'Scene', 'Study']
+           'WHOLE_LAGS', 'FREQUENCIES', 'Settings', 'target_values', 'Trial', 'Scene', 'Study', 'recipe']
 
 # %% ../../nbs/library/explorer/scene.ipynb #d41d8cd9
 from collections.abc import Callable, Hashable
@@ -30,7 +30,7 @@ from ..estimators.smm import SignalModel
 from ..models.plants import Plant, paper_plant
 from ..models.transfer import freqz
 
-# %% ../../nbs/library/explorer/scene.ipynb #726052a7
+# %% ../../nbs/library/explorer/scene.ipynb #2e60f347
 FILTERS = {
     "first-order lag": ([0, 0.6], [1, -0.8]),
     "sharp resonance": ([0, 0.22], [1, -1.4, 0.95]),
@@ -67,7 +67,7 @@ class Settings(NamedTuple):
     estimator: Literal["smm", "auto", "kernel"] = "smm"
 
     @property
-    def purpose(self) -> DesignOptions:
+    def objective(self) -> DesignOptions:
         if self.target == "frequency":
             return {"target": self.target, "band": BAND}
         return {} if self.target == "smm" else {"target": self.target}
@@ -92,12 +92,12 @@ class Settings(NamedTuple):
     def starts(self) -> int:
         return 1 if self.solver == "ipopt" or self.constraint == "energy" else QUICK_STARTS
 
-# %% ../../nbs/library/explorer/scene.ipynb #42ee2a72
+# %% ../../nbs/library/explorer/scene.ipynb #2c0e1fe1
 WHOLE_LAGS = 500  # by which every plant on offer has died out
 FREQUENCIES = np.linspace(*BAND, 41)
 
 
-def judged(h: Array, s: Settings) -> Array:
+def target_values(h: Array, s: Settings) -> Array:
     """The target's values for a response of any length. For "frequency" they are complex."""
     if s.target == "frequency":
         return freqz(h, 2 * np.pi * FREQUENCIES)
@@ -114,7 +114,7 @@ def _errors_of(found: Estimate, s: Settings) -> Array:
         return found.frequency_response(2 * np.pi * FREQUENCIES).std
     return found._model.covariance.step_std(0, 0) if s.target == "step" else found.std
 
-# %% ../../nbs/library/explorer/scene.ipynb #7adb567d
+# %% ../../nbs/library/explorer/scene.ipynb #a6927f67
 class Trial(NamedTuple):
     """An input, its first estimate with the target's values and errors, and repeated scores.
 
@@ -154,7 +154,7 @@ def _quick_smm(u: Array, y: Array, s: Settings, noise_var: float) -> tuple[Array
 
 
 def _trial(plant: Plant, u: Array, s: Settings, noise_var: float, tell: Tell) -> Trial:
-    truth, clean = judged(plant.impulse_response(WHOLE_LAGS), s), plant.respond(u)
+    truth, clean = target_values(plant.impulse_response(WHOLE_LAGS), s), plant.respond(u)
     noises = (np.random.default_rng(seed).standard_normal(s.N) for seed in s.noise_seeds)
     outputs, results = [clean + np.sqrt(noise_var) * noise for noise in noises], []
     first = _estimated(u, outputs[0], s, noise_var)
@@ -164,12 +164,12 @@ def _trial(plant: Plant, u: Array, s: Settings, noise_var: float, tell: Tell) ->
         else:
             tell(f"estimate {k + 1} of {len(outputs)}")
             h = _whole(_estimated(u, y, s, noise_var) if k else first)
-        values = judged(h, s)
+        values = target_values(h, s)
         error = np.mean(np.abs(values - truth) ** 2)
         fit = 100 * (1 - np.sqrt(error / truth.var()))
         results.append((fit, cost if s.is_papers else error))
     fits, costs = np.transpose(results)
-    return Trial(u, first, fits, costs, judged(_whole(first), s), _errors_of(first, s))
+    return Trial(u, first, fits, costs, target_values(_whole(first), s), _errors_of(first, s))
 
 
 class Study:
@@ -181,13 +181,13 @@ class Study:
 
     def _link(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         if key not in self._memory:
-            with collecting() as doubts:
-                self._memory[key] = compute(), doubts
+            with collecting() as warnings:
+                self._memory[key] = compute(), warnings
             if len(self._memory) > MEMORY:
                 del self._memory[next(iter(self._memory))]
-        result, doubts = self._memory[key]
-        for doubt in doubts:
-            warn(doubt)
+        result, warnings = self._memory[key]
+        for text in warnings:
+            warn(text)
         return cast(Result, result)
 
     def scene(self, s: Settings, tell: Tell = str) -> Scene:
@@ -213,7 +213,7 @@ class Study:
             options: DesignOptions = {"n_past": s.L0, "baseline": model, "progress": False}
             options |= {"solver": s.solver, "starts": s.starts}
             return design_input(
-                s.N, s.n, noise_var=noise_var, rng=0, **options | s.limit | s.purpose
+                s.N, s.n, noise_var=noise_var, rng=0, **options | s.limit | s.objective
             )
 
         def trial(name: str, u: Array) -> Trial:
@@ -225,4 +225,37 @@ class Study:
         with one_thread():
             found = self._link((base, s.baseline, s.solver, s.target), design)
             trials = {name: trial(name, u) for name, u in [("designed", found.u), (rival, usual)]}
-        return Scene(s, judged(plant.impulse_response(WHOLE_LAGS), s), noise_var, found, trials)
+        return Scene(
+            s, target_values(plant.impulse_response(WHOLE_LAGS), s), noise_var, found, trials
+        )
+
+# %% ../../nbs/library/explorer/scene.ipynb #89d90e05
+def recipe(scene: Scene) -> str:
+    """Python that reproduces the design and the two estimates of a scene."""
+    s, noise = scene.settings, f"noise_var={scene.noise_var:g}"
+    lines, ((name, value),) = ["import smm_nbdev as smm"], s.limit.items()
+    if s.plant in FILTERS:
+        b, a = FILTERS[s.plant]
+        lines += [
+            "from scipy.signal import lfilter",
+            f"plant = smm.Plant(lambda u: lfilter({b}, {a}, u))",
+        ]
+    else:
+        own = "explorer.plant  # after explorer = smm.explore(plant=...)"
+        lines += [f"plant = {'smm.paper_plant()' if s.plant in PLANTS else own}"]
+    sizes, limit = f"{s.n}, n_past={s.L0}", f"{name}={value}"
+    prior = f"plant.respond(usual, {noise}, rng={PRIOR_SEED})"
+    first = f"smm.estimate(usual, {prior}, {sizes}, method={s.baseline!r})"
+    seed, objective = s.noise_seeds[0], "".join(f"{k}={x!r}, " for k, x in s.objective.items())
+    told = f"{sizes}, {noise}" if s.estimator == "smm" else s.n
+    return "\n".join(
+        [
+            *lines,
+            f"usual = smm.{'gaussian' if name == 'power' else 'prbs'}({s.N}, {limit}, rng=0)",
+            "baseline = " + {"true": "plant", "none": "None"}.get(s.baseline, first),
+            f"design = smm.design_input({s.N}, {sizes}, {noise}, baseline=baseline, {limit},",
+            f"                          {objective}solver={s.solver!r}, starts={s.starts}, rng=0)",
+            f"records = [(u, plant.respond(u, {noise}, rng={seed})) for u in (design.u, usual)]",
+            f"estimates = [smm.estimate(u, y, {told}, method={s.estimator!r}) for u, y in records]",
+        ]
+    )

@@ -27,7 +27,7 @@ from ..models.plants import Plant, PlantLike, as_plant, fit_percent
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../nbs/library/studies/runner.ipynb #3a4f22af
+# %% ../../nbs/library/studies/runner.ipynb #0da9ef7e
 Draw: TypeAlias = Callable[[np.random.Generator], ArrayLike | Design]
 InputLike: TypeAlias = ArrayLike | Design | Draw
 Estimator: TypeAlias = Callable[[Array, Array, int], ArrayLike | Estimate]
@@ -79,7 +79,7 @@ def _one_run(
             "run": run,
         }
         row |= {"fit": np.nan, "cost": np.nan, "coverage": np.nan, "failed": False, "error": ""}
-        with one_thread(), collecting() as doubts:
+        with one_thread(), collecting() as warnings:
             try:
                 u = source(np.random.default_rng(input_seed)) if callable(source) else source
                 u = _as_input(u, "The input")
@@ -87,7 +87,7 @@ def _one_run(
                 row |= _score(plant, u, y, n_lags, method, noise_var)
             except Exception as error:  # whatever went wrong belongs in the table
                 row |= {"failed": True, "error": f"{type(error).__name__}: {error}"}
-        rows.append(row | {"warning": " ".join(doubts)})
+        rows.append(row | {"warning": " ".join(warnings)})
     return rows
 
 # %% ../../nbs/library/studies/runner.ipynb #698550c4
