@@ -16,7 +16,7 @@ from ..core.arguments import Array, Complex, as_floats, frozen
 from ..core.errors import collecting
 from ..core.text import Summary
 from ..data.dataset import Dataset
-from ..estimators.auto.pooling import fit_auto
+from ..estimators.auto.algorithm import fit_auto
 from ..estimators.scaling import scaled
 from ..models.model import Model
 

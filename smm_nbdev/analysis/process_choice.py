@@ -69,14 +69,14 @@ def _polished(solution: Solution) -> Solution:
         tried.append(solution.equations.solve(start))
     return min(tried, key=squares)
 
-# %% ../../nbs/library/analysis/process_choice.ipynb #11be0cb6
+# %% ../../nbs/library/analysis/process_choice.ipynb #c4bd3745
 PENALTY = 9.0  # three standard errors, squared
 SIMPLER: dict[Form, Form] = {"second order": "first order", "integrating with a lag": "integrating"}
 
 
 def _extras(pairing: Pairing, form: Form) -> list[Extras]:
     problem = pairing.problem
-    if problem.at_rest:
+    if problem.starts_steady:
         return [Extras(), Extras(drift=True), Extras(moving=True)]
     if integrates(form) and problem.offset:
         return [Extras(drift=True)]

@@ -19,8 +19,7 @@ from ..core.arguments import Array
 from ..core.errors import ExcitationError, collecting
 from ..core.linalg import lag_matrix, orth, qr_r
 from ..data.dataset import Dataset, Run, standardise
-from ..data.miso import MisoData, bump_rows
-from ..estimators.auto.bumps import with_rest
+from ..data.miso import MisoData, bump_rows, with_steady_start
 from ..models.forms import Shape, integrates
 from ..models.model import Model
 from ..models.noise import Colour, fit_colour, restricted_fit
@@ -46,7 +45,7 @@ def excerpt(data: Dataset, i: int, memory: int) -> Dataset:
     runs = [run for run in runs if run.measured.any()]
     return replace(data, runs=sorted(runs, key=lambda run: (run.experiment, run.start)))
 
-# %% ../../nbs/library/analysis/process_equations.ipynb #1c791b3e
+# %% ../../nbs/library/analysis/process_equations.ipynb #63d4b4ad
 TIME_SCALES = 0.3, 0.1, 0.03  # of the response's length
 PAST_DIRECTIONS = 2  # for each other input
 
@@ -92,7 +91,7 @@ class Pairing:
         With `moving`, a step test is taken to start in motion too.
         """
         with collecting():  # the estimate has already warned of a missing first row
-            data = with_rest(data)
+            data = with_steady_start(data)
         data = excerpt(data, i, model.memory)
         if data.offset and not any(np.ptp(run.u[:, i]) for run in data.runs):
             raise ExcitationError(
@@ -104,7 +103,7 @@ class Pairing:
         skip = min(onset, problem.longest // 4) * any(map(problem.may_move, problem.runs))
         if moving:  # a step test, whose level before the step must stay in view
             skip = min(onset, min(int(bump_rows(run.u[:, i]).argmax()) for run in data.runs) // 2)
-        problem = replace(problem, at_rest=problem.at_rest and not moving, skip=skip)
+        problem = replace(problem, starts_steady=problem.starts_steady and not moving, skip=skip)
         runs, gains = problem.runs, u_scale / y_scale[j]
 
         labels = problem.joined([np.full(len(run.u), run.experiment) for run in runs])

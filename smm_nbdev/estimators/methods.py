@@ -15,7 +15,7 @@ import numpy as np
 from ..core.arguments import Array
 from ..core.errors import ExcitationError, noting, option, warn
 from ..data.dataset import Dataset, Signals
-from ..data.miso import starts_still
+from ..data.miso import starts_still, with_steady_start
 from smm_nbdev.estimators.assumptions import (
     check_noise,
     check_offset,
@@ -25,12 +25,8 @@ from smm_nbdev.estimators.assumptions import (
     require_rank,
     strengths,
 )
-from .auto.bumps import with_rest
-from .auto.pooling import fit_auto
-from .auto.screening import screen
-from .auto.verdict import report_suspects
-from .kernel import fit_kernel
-from .ls import fit_ls, with_past
+from .auto.algorithm import fit_auto
+from .fir import fit_kernel, fit_ls, with_past
 from .mle import fit_mle
 from .n4sid import fit_n4sid
 from .scaling import scaled, with_operating_point
@@ -38,6 +34,7 @@ from .smm import fit_smm, signal_model
 from ..models.covariance import Covariance
 from ..models.model import Model
 from ..stats.diagnostics import Diagnostics, Fit
+from ..stats.outliers import report_suspects, screen
 from ..stats.regression import Regression
 
 # %% ../../nbs/library/estimators/methods.ipynb #43539b2b
@@ -151,7 +148,7 @@ def run_method(data: Dataset, options: Options, noise_var: Array | None) -> Fit:
         )
     return fit
 
-# %% ../../nbs/library/estimators/methods.ipynb #0c3b0f12
+# %% ../../nbs/library/estimators/methods.ipynb #ae3ad189
 def _without_outliers(data: Dataset) -> Dataset:
     experiments = screen([(x.u, x.y) for x in data.experiments])
     report_suspects(experiments, data.channels.output_names)
@@ -189,7 +186,7 @@ def fit_model(data: Dataset, options: Options) -> tuple[Fit, Dataset]:
         if is_auto:
             require_samples(data, options.n)
             data = _without_outliers(data)
-        fitted = with_rest(data) if is_auto else data
+        fitted = with_steady_start(data) if is_auto else data
         model, diagnostics = fit_in_units(fitted, options)
     model = with_operating_point(model, fitted, may_be_zero=options.offset_unsaid)
     return Fit(model, replace(diagnostics, warnings=tuple(warnings))), data

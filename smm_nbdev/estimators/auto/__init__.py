@@ -1,1 +1,1 @@
-"""The ingredients of the automatic estimator, and their pooling."""
+"""The automatic estimator. Start with `algorithm`, which has the map."""
