@@ -16,9 +16,9 @@ from ..api.baseline import Baseline, baseline_of
 from ..api.result import Estimate
 from ..core.arguments import Array, as_floats, as_signal, as_vector
 from .request import baseline_response
-from ..models.plants import ControlSystem, PlantLike, require_linear
+from ..models.plants import ControlSystem, PlantLike, shape_of
 
-# %% ../../nbs/library/design/known.ipynb #e3a6f73d
+# %% ../../nbs/library/design/known.ipynb #9557c239
 def _listed(source: PlantLike) -> Array | None:
     """The coefficients, if the baseline is a list of them or holds one."""
     values = getattr(source, "h", source)
@@ -31,7 +31,7 @@ def channels_of(source: PlantLike, n_inputs: int | None) -> tuple[int, int]:
     if isinstance(source, signal.dlti):
         return source.outputs, source.inputs
     if hasattr(source, "ninputs"):
-        require_linear(source, "baseline")
+        shape_of(source)
         return cast(ControlSystem, source).noutputs, source.ninputs
     shape = () if (values := _listed(source)) is None else values.shape
     if len(shape) == 3:
