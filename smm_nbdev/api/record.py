@@ -7,7 +7,7 @@ __all__ = ['Record', 'Frame', 'read_record', 'read_signals']
 
 # %% ../../nbs/library/api/record.ipynb #b1b20ddb
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Protocol, cast
@@ -16,10 +16,10 @@ import numpy as np
 
 from ..core.arguments import Array, Step, as_choice, as_flag, as_step
 from ..core.runtime import showing, waiting
-from ..data.channels import Labelled
-from ..data.indexes import is_labelled
+from ..data.channels import Channels, Labelled, labels_of
+from ..data.names import bare, is_pandas
 from ..io.formats import frame_table, read_table
-from ..io.roles import Columns, assign, bare, find, is_signal, listing, name_of, widened
+from ..io.roles import Columns, assign, find, is_signal, listing, name_of, unit_of, widened
 from ..io.tables import Table
 from ..io.time_columns import Kind, time_columns, told_columns
 from ..io.timing import Timing, clock_of
@@ -29,13 +29,15 @@ from ..report.plots import AxesLike, get_axes, plot_text
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../nbs/library/api/record.ipynb #f2b55feb
+# %% ../../nbs/library/api/record.ipynb #736ec3e4
 @dataclass(frozen=True, repr=False, eq=False)
 class Record(Labelled):
     """A measured experiment. `u` and `y` are 1-D for one channel, else (samples, channels).
 
     `dt` is in the time column's own unit, in seconds for timestamps, and None if unknown.
     `setpoint` is shaped likewise, for a log taken under feedback.
+    `time_unit` is text as the file gave it, or None, and so is each entry of `input_units` and
+    `output_units`. They label the numbers, and nothing is converted.
 
     Examples
     --------
@@ -53,8 +55,8 @@ class Record(Labelled):
 
     def __post_init__(self) -> None:
         if isinstance(cast(object, self.dt), timedelta | np.timedelta64):
-            object.__setattr__(self, "dt", as_step(self.dt))
-            object.__setattr__(self, "time_unit", "s")
+            source = replace(self._channels, dt=None).resampled(cast(Step, self.dt))
+            vars(self).update(dt=source.dt, time_unit="s", _source=source)
         super().__post_init__()
 
     @property
@@ -62,14 +64,23 @@ class Record(Labelled):
         n_u, n_y = (np.shape(x)[1] if np.ndim(x) == 2 else 1 for x in (self.u, self.y))
         return n_u, n_y
 
+    @property
+    def _labels(self) -> tuple[list[str], list[str]]:
+        """The inputs' names and the outputs', with their units."""
+        channels = self._channels
+        inputs = [channels.input_label(i) for i in range(channels.n_u)]
+        return inputs, [channels.output_label(j) for j in range(channels.n_y)]
+
     def _facts(self) -> list[tuple[str, str]]:
         signals = (np.reshape(x, (len(x), -1)).astype(float) for x in (self.u, self.y) if len(x))
         missing = max((np.isnan(x).any(axis=1).sum() for x in signals), default=0)
+        channels, (inputs, outputs) = self._channels, self._labels
+        length = channels.duration(len(self.u) * self.dt) if self.dt and self.time_unit else ""
         return [
-            ("samples", str(len(self.u))),
-            ("dt", f"{self.dt:.6g}" if self.dt else "unknown"),
-            ("inputs", ", ".join(self.input_names) or "u"),
-            ("outputs", ", ".join(self.output_names) or "y"),
+            ("samples", f"{len(self.u)}, over {length}" if length else str(len(self.u))),
+            ("dt", f"{self.dt:.6g} {self.time_unit or ''}".rstrip() if self.dt else "unknown"),
+            ("inputs", ", ".join(inputs)),
+            ("outputs", ", ".join(outputs)),
             *([("missing", f"{missing} samples")] if missing else []),
             *([] if self.setpoint is None else [("set-point", "logged")]),
         ]
@@ -80,23 +91,19 @@ class Record(Labelled):
         >>> len(smm.Record(smm.prbs(9), smm.prbs(9)).plot())
         2
         """
-        axes, time = get_axes(ax, 2)[:, 0], np.arange(len(self.u)) * (self.dt or 1)
-        for panel, values, names in zip(
-            axes, [self.u, self.y], [self.input_names or ("u",), self.output_names or ("y",)]
-        ):
-            lines = panel.plot(
-                time, values, lw=1, drawstyle="steps-post" if values is self.u else "default"
-            )
-            if len(names) > 1:
-                panel.legend(lines, [plot_text(name) for name in names])
-            panel.set(xlabel="time" if self.dt else "sample", ylabel=plot_text(", ".join(names)))
-        if self.setpoint is not None:
-            lines = axes[1].plot(time, self.setpoint, "k--", lw=1, drawstyle="steps-post")
-            labels = [*map(plot_text, self.output_names or ("y",)), "set-point"]
-            axes[1].legend([*axes[1].lines[: len(labels) - 1], lines[0]], labels)
+        axes, (time, time_label) = get_axes(ax, 2)[:, 0], self._channels.time_axis(len(self.u))
+        panels = zip(axes, [self.u, self.y], self._labels, ["steps-post", "default"])
+        for panel, values, labels, style in panels:
+            lines = panel.plot(time, values, lw=1, drawstyle=style)
+            panel.set(xlabel=plot_text(time_label), ylabel=plot_text(", ".join(labels)))
+            if panel is axes[1] and self.setpoint is not None:
+                lines += panel.plot(time, self.setpoint, "k--", lw=1, drawstyle="steps-post")
+                labels = [*labels, "set-point"]
+            if len(labels) > 1:
+                panel.legend(lines[: len(labels)], [plot_text(label) for label in labels])
         return axes
 
-# %% ../../nbs/library/api/record.ipynb #553e4a1f
+# %% ../../nbs/library/api/record.ipynb #ed5b36d9
 class Frame(Protocol):
     """A pandas DataFrame, described so that pandas need not be imported."""
 
@@ -109,7 +116,7 @@ class Frame(Protocol):
 def _table(source: object, sheet: str | None, decimal: str | None) -> Table:
     if isinstance(source, str | os.PathLike):
         table = read_table(Path(source).expanduser(), sheet, decimal)
-    elif is_labelled(source) and source.ndim == 2:
+    elif is_pandas(source) and source.ndim == 2:
         table = frame_table(cast("pd.DataFrame", source))
     else:
         raise ValueError(
@@ -183,8 +190,10 @@ def read_record(
     """
     if decimal is not None:
         as_choice(decimal, "decimal", [".", ","])
-    gaps, step = as_flag(skip_gaps, "skip_gaps"), None if dt is None else as_step(dt)
-    grid_step = None if resample is None else as_step(resample, "resample")
+    gaps = as_flag(skip_gaps, "skip_gaps")
+    for name, step in ("dt", dt), ("resample", resample):
+        if step is not None:
+            as_step(step, name)
     with showing("reading", as_flag(progress, "progress"), unit="blocks"), waiting():
         table = _table(path, sheet, decimal)
 
@@ -195,29 +204,31 @@ def read_record(
         raise ValueError(f"A column was chosen twice. Give each one role. {listing(table)}")
     free = [k for k in range(len(table.columns)) if k not in taken]
     if time is None:
-        clocks = time_columns(table, free, is_uneven=grid_step is not None)
+        clocks = time_columns(table, free, is_uneven=resample is not None)
     else:
         clocks = told_columns(table, told, free)
     u, y = assign(table, [k for k in free if k not in clocks], u, y)
 
     chosen = u + y + r
-    if grid_step is None and not gaps:
+    if resample is None and not gaps:
         table = _without_idle_end(table, chosen)
     signals = [numbers(table, k, name_of(table, k), decimal, gaps=True) for k in chosen]
     own = [clock_of(table, clocks, k, is_told=time is not None) for k in chosen]
     counter = next((k for k, kind in clocks.items() if kind == Kind.COUNTER), None)
     timing = Timing(table, chosen, own, decimal, counter)
-    if grid_step is None:
-        signals, step = timing.even(signals, gaps, step)
+    if resample is None:
+        signals, sampling = timing.even(signals, gaps, dt)
     else:
         held = [k not in y for k in chosen]
-        signals, step = timing.resampled(signals, held, grid_step, step), grid_step
+        signals, sampling = timing.resampled(signals, held, resample, dt)
 
     a, b = len(u), len(u + y)
-    input_names, output_names = (tuple(name_of(table, k) for k in ks) for ks in (u, y))
+    names = tuple(name_of(table, k) for k in chosen)
+    units = tuple(unit_of(table.columns[k]) for k in chosen)
+    channels = sampling.applied_to(Channels(names[:a], names[a:b], None, units[:a], units[a:b]))
     reference = _stacked(signals[b:]) if r else None
     return Record(
-        _stacked(signals[:a]), _stacked(signals[a:b]), step, input_names, output_names, reference
+        _stacked(signals[:a]), _stacked(signals[a:b]), setpoint=reference, **labels_of(channels)
     )
 
 # %% ../../nbs/library/api/record.ipynb #1be8eb4e

@@ -22,13 +22,13 @@ from ..analysis.frequency import FrequencyResponse
 from ..analysis.process import ProcessModel, advice, fit_process
 from ..analysis.reduction import reduced
 from ..analysis.validation import Validation, fewest_rows, validated
+from .baseline import write_model
 from .parsing import Recording, matched
 from ..compat import migrated_estimate
 from smm_nbdev.core.arguments import (
     Array,
     Complex,
     Mask,
-    as_channel,
     as_choice,
     as_count,
     as_flag,
@@ -42,7 +42,7 @@ from ..core.text import import_control, listed
 from ..data.channels import Labelled
 from ..data.dataset import Dataset, Experiment, as_pair
 from ..data.miso import STILL
-from ..io.baselines import write_model
+from ..data.names import as_channel
 from ..io.tables import replacing, write_table
 from ..models.covariance import Covariance
 from ..models.forms import FORMS, Form

@@ -4,14 +4,13 @@
 
 # %% auto #0
 __all__ = ['Array', 'Mask', 'Complex', 'Indices', 'Seed', 'Step', 'Word', 'MAX_SAMPLES', 'LARGEST', 'as_count', 'as_number',
-           'as_step', 'as_bounds', 'as_choice', 'as_channel', 'as_flag', 'as_floats', 'as_signal', 'as_vector',
-           'frozen', 'as_variances']
+           'as_step', 'as_bounds', 'as_choice', 'as_flag', 'as_floats', 'as_signal', 'as_vector', 'frozen',
+           'as_variances']
 
 # %% ../../nbs/library/core/arguments.ipynb #4e661e8b
 import math
 import numbers
-from collections.abc import Collection, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterable
 from datetime import timedelta
 from typing import Any, TypeAlias, TypeVar
 
@@ -32,7 +31,7 @@ MAX_SAMPLES = 20_000_000
 LARGEST = 1e100  # beyond this, sums of squares overflow
 _NOT_NUMBERS = bool, np.timedelta64  # although both count as integers
 
-# %% ../../nbs/library/core/arguments.ipynb #6ace0e36
+# %% ../../nbs/library/core/arguments.ipynb #f34cebea
 def as_count(value: object, name: str, least: int = 1, most: int = MAX_SAMPLES) -> int:
     """Return `value` as a whole number from `least` to `most`."""
     if isinstance(value, _NOT_NUMBERS) or not isinstance(value, numbers.Integral):
@@ -92,17 +91,6 @@ def as_choice(value: object, name: str, choices: Collection[Word]) -> Word:
             return choice
     listing = ", ".join(map(repr, choices))
     raise ValueError(f"{option(name)} must be one of {listing}, not {value!r}.")
-
-
-def as_channel(value: object, name: str, names: Sequence[str]) -> int:
-    """Return the position of a channel that is given by its position or its name."""
-    if isinstance(value, str) and value in names:
-        return names.index(value)
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
-        with suppress(IndexError):
-            return range(len(names))[int(value)]
-    known = ", ".join(f"{k}: {x!r}" for k, x in enumerate(names))
-    raise ValueError(f"There is no {name} {value!r}. Give a position or a name among {known}.")
 
 
 def as_flag(value: object, name: str) -> bool:

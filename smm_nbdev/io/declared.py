@@ -10,10 +10,11 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
+from ..data.names import TIME_UNITS
 from .cells import GROUPED, Row
-from .tables import Declared
+from .tables import TimeBase
 
-# %% ../../nbs/library/io/declared.ipynb #40e600bd
+# %% ../../nbs/library/io/declared.ipynb #6ac102b3
 _KEY = (
     r"(?P<key>\b(?:sampl(?:e|ing)|scan|log(?:ging)?)[ _]?"
     r"(?:rate|freq(?:uency)?|interval|period|time)"
@@ -27,25 +28,20 @@ _DECLARATION = re.compile(
     r"(?P<gap>[ \t]*)[(\[]?(?P<after>(?!CH\d)[^\W\d][\w/]*)?(?P<more> \d+ ?[hms])?",
     re.IGNORECASE,
 )
-_PREFIXES = {"": 0, "p": -12, "n": -9, "u": -6, "µ": -6, "μ": -6, "m": -3, "k": 3, "M": 6, "G": 9}
-_SPELT = {"milli": "m", "micro": "u", "nano": "n"}
-_PERIOD = re.compile(r"([pnuµμm]?)(?:s|secs?|seconds?)")
-_LONG_PERIODS = {60: re.compile(r"min(ute)?s?"), 3600: re.compile(r"h|hrs?|hours?")}
+_PREFIXES = {"": 1, "m": 1e-3, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 _RATE = re.compile(r"([kKMGm]?)(?i:hz|(?:sa?|samples|scans)/s(?:ec(?:ond)?)?|sps)")
 
 
 def _in_seconds(number: float, unit: str) -> float | None:
     if rate := _RATE.fullmatch(unit):
-        return 1 / (number * 10.0 ** _PREFIXES[rate[1].replace("K", "k")])
-    unit = re.sub("|".join(_SPELT), lambda prefix: _SPELT[prefix[0]], unit.lower())
-    if period := _PERIOD.fullmatch(unit):
-        return number * 10.0 ** _PREFIXES[period[1]]
+        return 1 / (number * _PREFIXES[rate[1]])
+    periods = (period for symbol, period in TIME_UNITS.items() if symbol != "d")
     return next(
-        (size * number for size, name in _LONG_PERIODS.items() if name.fullmatch(unit)), None
+        (size * number for size, spelt in periods if re.fullmatch(spelt, unit.lower())), None
     )
 
 
-def _steps(phrase: str) -> Iterator[Declared]:
+def _steps(phrase: str) -> Iterator[TimeBase]:
     for found in _DECLARATION.finditer(phrase):
         key, text = found["key"].strip(), found["number"]
         number = float(text.replace(",", "."))
@@ -54,11 +50,12 @@ def _steps(phrase: str) -> Iterator[Declared]:
             continue
         plain = "Hz" if re.search("rate|freq|^fs", key, re.IGNORECASE) else "s"
         beside = found["after"] if found["gap"].count("\t") < 2 else None  # not after an empty cell
-        if dt := _in_seconds(number, found["before"] or beside or plain):
-            yield Declared(key, float(f"{dt:.12g}"))
+        unit = found["before"] or beside
+        if dt := _in_seconds(number, unit or plain):
+            yield TimeBase(key, float(f"{dt:.12g}"), unit="s" if unit else None)
 
 
-def declared_steps(above: list[Row], beside: Iterable[Row] = ()) -> tuple[Declared, ...]:
+def declared_steps(above: list[Row], beside: Iterable[Row] = ()) -> tuple[TimeBase, ...]:
     """The steps in the rows `above` the data, and in cells `beside` the data's first rows."""
     phrases = ["\t".join(row) for row in (*above, *beside)]
     for upper, lower in pairwise(above):

@@ -12,14 +12,15 @@ import codecs
 import csv
 import re
 from collections import Counter
-from itertools import takewhile
+from collections.abc import Sequence
+from itertools import takewhile, zip_longest
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
 from .cells import COMMENT, SWITCHES, Row, is_reading, is_value, proven_marks
 from .declared import declared_steps
-from .headers import HEAD_ROWS, find_data, lay_out
-from .tables import Declared, check_shape
+from .headers import HEAD_ROWS, Layout, find_data, lay_out
+from .tables import TimeBase, check_shape
 
 # %% ../../nbs/library/io/dialects.ipynb #de173070
 SNIFFED_BYTES = 1 << 20
@@ -143,13 +144,14 @@ def _aligned(line: str, width: int) -> Row:
     splits = (re.split(gap, line.strip()) for gap in gaps)
     return next((cells for cells in splits if len(cells) == width), [line])  # or else a title
 
-# %% ../../nbs/library/io/dialects.ipynb #db391896
+# %% ../../nbs/library/io/dialects.ipynb #490152fb
 class Preamble(NamedTuple):
     """The number of lines that are no part of the table, and what they declare."""
 
     length: int = 0
     separator: str = ""
     mark: str = ""
+    units: Sequence[str] = ()  # LabVIEW's, of its X_Value and of the columns after it
 
 
 def is_labview(lines: list[str]) -> bool:
@@ -166,9 +168,14 @@ def _preamble(lines: list[str]) -> Preamble:
     separator = re.search(r"^Separator(.)(Tab|Comma)", text, re.MULTILINE)
     mark = re.search(r"^Decimal_Separator.([.,])", text, re.MULTILINE)
     named = {"Tab": "\t", "Comma": ","}[separator[2]] if separator else ""
-    return Preamble(ends[-1], named, mark[1] if mark else "")
+    rows = (split_cells(line, named or "\t") for line in lines[ends[0] : ends[-1]])
+    stated = {row[0]: row[1:] for row in rows if any(row[1:])}
+    is_time = stated.get("X_Dimension", ["Time"])[0] == "Time"
+    x_unit = stated.get("X_Unit_Label", ["s" if is_time else ""])[0]
+    units = [x_unit, *stated.get("Y_Unit_Label", [])]
+    return Preamble(ends[-1], named, mark[1] if mark else "", units)
 
-# %% ../../nbs/library/io/dialects.ipynb #9131b86e
+# %% ../../nbs/library/io/dialects.ipynb #968c87ff
 SAMPLE_ROWS = 75  # of the head, spread over it, show the kind of each column
 BESIDE_ROWS = 30  # Tektronix writes its settings in columns beside so many rows of data
 
@@ -180,17 +187,16 @@ class Dialect(NamedTuple):
     start: int
     first_line: str
     width: int
-    needed: list[int]
-    labels: list[Row]
+    layout: Layout
     sample: list[Row]
     marks: frozenset[str]
-    declared: tuple[Declared, ...]
+    declared: tuple[TimeBase, ...]
     is_labview: bool
 
 
 def sniff(lines: list[str]) -> Dialect:
     """The dialect of a file that begins with these lines."""
-    skipped, separator, mark = _preamble(lines)
+    skipped, separator, mark, units = _preamble(lines)
     kept = [k for k in range(skipped, len(lines)) if is_content(lines[k])]
     separator = separator or _separator([lines[k] for k in kept])
     remarks = {k: COMMENT.sub("", x, 1) for k, x in enumerate(lines) if COMMENT.match(x)}
@@ -201,7 +207,7 @@ def sniff(lines: list[str]) -> Dialect:
         count = Counter(map(len, rows[first:])).most_common(1)[0][0]
         rows, comments = ([_aligned(line, count) for line in part] for part in parts)
 
-    first, needed, labels = lay_out(rows, comments)
+    first, needed, labels, _ = layout = lay_out(rows, comments)
     sample = rows[first:]
     sample = sample[:: 1 + len(sample) // SAMPLE_ROWS]
     width = max([Counter(map(len, sample)).most_common(1)[0][0], needed[-1] + 1, *map(len, labels)])
@@ -211,13 +217,17 @@ def sniff(lines: list[str]) -> Dialect:
     beside = [row[: needed[0]] for row in rows[first : first + BESIDE_ROWS]]
     marks = proven_marks(row[k] for row in sample for k in needed if k < len(row))
     declared = declared_steps(phrases, beside)
+    if units:
+        declared = tuple(x._replace(unit=x.unit or units[0] or None) for x in declared)
+        names = labels[0] if labels else []
+        pairs = zip_longest(names, units, fillvalue="")
+        layout = layout._replace(units=[units[0] if x == "X_Value" else own for x, own in pairs])
     return Dialect(
         separator,
         kept[first],
         lines[kept[first]],
         width,
-        needed,
-        labels,
+        layout,
         sample,
         frozenset(mark) or marks,
         declared,

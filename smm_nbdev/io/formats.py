@@ -17,14 +17,16 @@ import numpy as np
 
 from ..core.arguments import Array
 from ..core.runtime import alone_in_pandas, tick
-from ..data.indexes import index_times
+from ..data.names import index_times
+from .headers import unit_row
 from .matlab import read_matlab
 from .sheets import read_sheet
 from .stamps import is_stamped
 from smm_nbdev.io.tables import (
     Column,
-    Declared,
+    Home,
     Table,
+    TimeBase,
     check_file_size,
     check_shape,
     check_unpacked,
@@ -36,7 +38,7 @@ from .workspaces import read_numpy
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../nbs/library/io/formats.ipynb #217da73c
+# %% ../../nbs/library/io/formats.ipynb #fc0de89e
 def _cells(values: "pd.Series[float] | pd.Index") -> Array:
     import pandas as pd
 
@@ -71,6 +73,10 @@ def frame_table(frame: "pd.DataFrame") -> Table:
     check_shape(*frame.shape, "The DataFrame")
     with alone_in_pandas():
         columns = [Column(_labels(name), _cells(values)) for name, values in frame.items()]
+        if frame.columns.nlevels > 1:  # as read_csv(header=[0, 1]) leaves a row of units
+            header = [[str(name[level]) for name in frame.columns] for level in (-1, 0)]
+            units = unit_row(header, list(range(len(columns))))
+            columns = [x._replace(unit=unit or None) for x, unit in zip(columns, units)] or columns
         columns += _index_columns(frame.index)
     return Table(columns, np.arange(1, len(frame) + 1, dtype=np.int32))
 
@@ -95,7 +101,7 @@ def _read_parquet(path: Path) -> Table:
         frame = file.read().to_pandas()
     return frame_table(frame)
 
-# %% ../../nbs/library/io/formats.ipynb #bda4f13a
+# %% ../../nbs/library/io/formats.ipynb #e67afec9
 def _read_wav(path: Path) -> Table:
     from scipy.io import wavfile
 
@@ -103,7 +109,7 @@ def _read_wav(path: Path) -> Table:
         rate, sound = wavfile.read(path)
         channels = sound.reshape(len(sound), -1).T
         check_shape(len(sound), len(channels))
-        declared = (Declared("the sample rate", 1 / rate),)
+        declared = (TimeBase("the sample rate", 1 / rate, unit="s"),)
     if sound.dtype.kind != "f":
         half = 2.0 ** (8 * sound.dtype.itemsize - 1)
         channels = channels / half - (sound.dtype.kind == "u")
@@ -112,11 +118,14 @@ def _read_wav(path: Path) -> Table:
     return Table(columns, np.arange(1, len(sound) + 1, dtype=np.int32), declared, only_signals=True)
 
 
-def _waveform(properties: Mapping[str, Any]) -> tuple[float, float]:  # TDMS types them at will
-    """A channel's step, or 0 if it states none, and its start."""
+def _waveform(properties: Mapping[str, Any], home: Home) -> TimeBase:  # TDMS types them at will
+    """A channel's time base, with a step of 0 if it states none."""
     start = np.datetime64(properties.get("wf_start_time", "1904"), "us") - np.datetime64("1904")
     seconds = float(start / np.timedelta64(1, "s")) + properties.get("wf_start_offset", 0)
-    return float(properties.get("wf_increment", 0)), seconds
+    step = float(properties.get("wf_increment", 0))
+    unit = str(properties.get("wf_xunit_string", "")).strip() or "s"
+    own = () if step == 1 else home  # 1 is the default, and yields to a time channel
+    return TimeBase(f"the wf_increment of {home[-1]}", step, own, seconds, unit)
 
 
 def _read_tdms(path: Path) -> Table:
@@ -127,11 +136,11 @@ def _read_tdms(path: Path) -> Table:
         check_shape(longest, len(channels))
         for channel in channels:
             home = group, name = channel.group_name, channel.name
-            columns.append(Column([name, f"{group}/{name}", f"{group}.{name}"], channel[:], home))
-            step, start = _waveform(channel.properties)
-            if step > 0:
-                own = () if step == 1 else home  # 1 is the default, and yields to a time channel
-                declared.append(Declared(f"the wf_increment of {name}", step, own, start))
+            labels = [name, f"{group}/{name}", f"{group}.{name}"]
+            unit = str(channel.properties.get("unit_string", "")).strip()
+            columns.append(Column(labels, channel[:], home, unit=unit or None))
+            if (base := _waveform(channel.properties, home)).dt > 0:
+                declared.append(base)
             tick()
     rows = np.arange(1, longest + 1, dtype=np.int32)
     return Table(columns, rows, tuple(declared), only_signals=bool(declared))

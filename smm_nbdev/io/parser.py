@@ -45,7 +45,7 @@ def _version_options() -> dict[str, Any]:
     version = tuple(map(int, pd.__version__.split(".")[:2]))
     return {"float_precision": "round_trip", "low_memory": False} if version < (3, 1) else {}
 
-# %% ../../nbs/library/io/parser.ipynb #1c7881d0
+# %% ../../nbs/library/io/parser.ipynb #59e42078
 def _blanks(cells: Array) -> Mask:
     if cells.dtype.kind == "S":
         return np.asarray(cells.view(np.uint8)[:: cells.itemsize] == 0)
@@ -69,12 +69,12 @@ def _is_cut(cells: Array) -> bool:
 def _is_plain(columns: list[Array], count: int, d: Dialect) -> bool:
     if len(columns[0]) != count or _has_comment(columns[0]) or any(map(_is_cut, columns)):
         return False
-    if not (is_short := _blanks(columns[d.needed[-1]])).any():
+    if not (is_short := _blanks(columns[d.layout.needed[-1]])).any():
         return True
-    is_empty = np.all([_blanks(columns[k][is_short]) for k in d.needed], axis=0)
+    is_empty = np.all([_blanks(columns[k][is_short]) for k in d.layout.needed], axis=0)
     return d.separator != " " and not is_empty.any()  # between spaces, cells would have shifted
 
-# %% ../../nbs/library/io/parser.ipynb #e3a2ba1b
+# %% ../../nbs/library/io/parser.ipynb #95fad986
 _SEGMENT_HEADER = re.compile(r"[A-Za-z*]")  # LabVIEW's rows begin with a number or a separator
 
 
@@ -87,9 +87,9 @@ def _fitted(line: str, row: int, d: Dialect) -> str:
         return line
     cells = split_cells(line, d.separator)
     surplus = [cell for cell in cells[d.width :] if cell]
-    has_note = surplus and d.width > d.needed[-1] + 1 and is_word(cells[d.width - 1])
+    has_note = surplus and d.width > d.layout.needed[-1] + 1 and is_word(cells[d.width - 1])
     is_long = surplus and (is_value(surplus[0]) or STATISTIC.fullmatch(surplus[0])) and not has_note
-    if is_long or (is_aligned and len(cells) <= d.needed[-1]):
+    if is_long or (is_aligned and len(cells) <= d.layout.needed[-1]):
         raise ValueError(
             f"Row {row} has {len(cells)} cells where the others have {d.width}: an empty cell, "
             "stray text or a stray separator. Mend that row."

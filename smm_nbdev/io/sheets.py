@@ -86,7 +86,7 @@ def _grid(path: Path, book: "Workbook", name: str) -> list[list[Cell]]:
             row.pop()
     return grid
 
-# %% ../../nbs/library/io/sheets.ipynb #08eae37c
+# %% ../../nbs/library/io/sheets.ipynb #e88253ee
 def _holds_numbers(book: "Workbook", name: str) -> bool:
     head = map(_as_text, islice(_rows(book, name), HEAD_ROWS))
     return sum(sum(map(is_value, row)) > 1 for row in head) > 2
@@ -123,15 +123,14 @@ def read_sheet(path: Path, sheet: str | None = None) -> Table:
     width = max((len(grid[k]) for k in kept), default=0)
     check_unpacked(8 * width * len(kept))
     head = [_as_text(grid[k]) + [""] * (width - len(grid[k])) for k in kept[:HEAD_ROWS]]
-    start, needed, labels = lay_out(head, [])
-    top = [*labels, head[start]]
-    last = _as_text(grid[kept[-1]])
+    layout = lay_out(head, [])
+    start, last = layout.start, _as_text(grid[kept[-1]])
     if len(kept) > start + 1 and kept[-2] < kept[-1] - 1 and any(map(STATISTIC.fullmatch, last)):
         kept.pop()  # set apart by an empty row, so its word may stand anywhere
-    while len(kept) > start + 1 and is_footer(_as_text(grid[kept[-1]]), needed, top):
+    while len(kept) > start + 1 and is_footer(_as_text(grid[kept[-1]]), layout, head[start]):
         kept.pop()
     cells = np.full((len(kept) - start, width), np.nan, dtype=object)
     for row, k in zip(cells, kept[start:]):
         row[: len(grid[k])] = grid[k]
     declared = declared_steps([_as_text(row) for row in grid[: kept[start]]])
-    return Table(labelled(list(cells.T), labels, []), np.array(kept[start:]) + 1, declared)
+    return Table(labelled(list(cells.T), layout, []), np.array(kept[start:]) + 1, declared)

@@ -34,7 +34,7 @@ from .serial import is_serial, read_serial
 from .tables import MAX_FILE_ROWS, Table, check_shape, check_unpacked
 from .values import marks_in
 
-# %% ../../nbs/library/io/text.ipynb #5ec10b42
+# %% ../../nbs/library/io/text.ipynb #94366e3d
 BLOCK = 1 << 20  # bytes or characters: enough to hide the cost of a call, and small beside a result
 
 
@@ -46,8 +46,7 @@ def _is_data(line: str, d: Dialect) -> bool:
     """Whether a line near the end belongs to the table, and is no remark under it."""
     if line.count('"') % 2:  # it ends a cell that began on an earlier line
         return True
-    top = [*d.labels, d.sample[0]]
-    return is_content(line) and not is_footer(split_cells(line, d.separator), d.needed, top)
+    return is_content(line) and not is_footer(split_cells(line, d.separator), d.layout, d.sample[0])
 
 
 def _whole(path: Path, parser: Parser) -> tuple[list[Array], Array] | None:
@@ -140,12 +139,12 @@ def _in_blocks(path: Path, parser: Parser) -> tuple[list[Array], Array]:
             done, line = done + len(found), line + count
     return [store[:done] for store in stores], rows[:done]
 
-# %% ../../nbs/library/io/text.ipynb #6ad6b8be
+# %% ../../nbs/library/io/text.ipynb #7659d1b8
 def _read_rows(path: Path, d: Dialect, mark: str) -> Table:
     parser = Parser.of(d, mark)
     columns, rows = _whole(path, parser) or _in_blocks(path, parser)
     return Table(
-        labelled(columns, d.labels, d.sample), rows, d.declared, d.separator, marks=d.marks
+        labelled(columns, d.layout, d.sample), rows, d.declared, d.separator, marks=d.marks
     )
 
 

@@ -12,14 +12,15 @@ from enum import IntEnum
 import numpy as np
 
 from ..core.arguments import Array
+from ..data.names import TIME_NAME, bare
 from ..data.rounding import JITTER, rounded_grid
 from .headers import is_empty
-from .roles import bare, leaning
+from .roles import leaning
 from .stamps import is_stamped
 from .tables import Column, Table
 from .values import numbers
 
-# %% ../../nbs/library/io/time_columns.ipynb #f4d7869c
+# %% ../../nbs/library/io/time_columns.ipynb #4cdd6de1
 class Kind(IntEnum):
     """How a column tells the time, the most trusted first."""
 
@@ -27,10 +28,6 @@ class Kind(IntEnum):
 
 
 _PATH = r"(.*\.)?"  # of the struct that holds a field
-_TIME = re.compile(
-    rf"{_PATH}((sampl(e|ing)|elapsed|date|rel)?time(stamp)?(m?s|sec|min)?|zeit|sec(ond)?s?|xvalue)"
-    r"(\.\d+)?"  # as pandas numbers a repeated name
-)
 _T = re.compile(rf"{_PATH}t(m?s)?")
 _LIKE_TIME = re.compile(
     rf".*(time|elapsed).*|{_PATH}(t(\d|out|[mun]?s)?|millis|micros|[mu]s|min(ute)?s|hours)"
@@ -86,7 +83,7 @@ def _by_name(table: Table, k: int) -> Kind | None:
     if not column.labels or is_empty(column.cells):
         return None
     name = bare(column.labels[0])
-    if _TIME.fullmatch(name) or (_T.fullmatch(name) and _steady_step(table, k)):
+    if TIME_NAME.fullmatch(name) or (_T.fullmatch(name) and _steady_step(table, k)):
         return Kind.NAMED
     is_like = _LIKE_TIME.fullmatch(name) or any(map(_TIME_UNIT.search, column.labels))
     if is_like and not _may_be_temperature(column) and _rises(table, k):

@@ -19,9 +19,9 @@ from ..core.arguments import Array
 from smm_nbdev.io.tables import (
     MAX_COLUMNS,
     Column,
-    Declared,
     Home,
     Table,
+    TimeBase,
     TooLarge,
     check_shape,
     check_unpacked,
@@ -95,7 +95,7 @@ def _leaves(value: object, path: Home = (), title: str = "") -> Iterator[Leaf]:
         if array.dtype.kind in "biufcMm" and array.size:
             yield Leaf(path, refusal(".".join(path), array.shape, 0) or array.squeeze(), title)
 
-# %% ../../nbs/library/io/workspaces.ipynb #7c31a4c7
+# %% ../../nbs/library/io/workspaces.ipynb #69547856
 _STEP_NAME = re.compile(
     r"dt|t_?s|[tx]_?inc|tinterval|"
     r"sampl(e|ing)_?(time|period|interval)|(?P<rate>f_?s|sampl(e|ing)_?(rate|freq(uency)?))",
@@ -114,9 +114,9 @@ def _stem_and_home(path: Home, paths: set[Home]) -> tuple[str, Home]:
     return name, tuple(home)
 
 
-def _declared(name: str, stem: str, home: Home, value: Array) -> Iterator[Declared]:
+def _declared(name: str, stem: str, home: Home, value: Array) -> Iterator[TimeBase]:
     if (found := _STEP_NAME.fullmatch(stem)) and value.dtype.kind in "iuf" and 0 < value < np.inf:
-        yield Declared(name, 1 / float(value) if found["rate"] else float(value), home)
+        yield TimeBase(name, 1 / float(value) if found["rate"] else float(value), home)
 
 
 def _columns(leaf: Leaf, array: Array, stem: str, home: Home) -> Iterator[Column]:
@@ -153,7 +153,7 @@ def workspace_table(tree: Mapping[str, object], ordered: bool) -> Table:
     leaves, columns, declared, unread = (
         _thinned(list(_leaves(tree))),
         list[Column](),
-        list[Declared](),
+        list[TimeBase](),
         [],
     )
     paths = {leaf.path for leaf in leaves}
