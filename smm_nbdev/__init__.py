@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from .analysis.frequency import FrequencyResponse
 from .analysis.process import ProcessModel
-from .analysis.validation import Validation
 from .api.baseline import Baseline
 from .api.design import design_input
 from .api.planning import samples_needed
@@ -17,6 +16,7 @@ from .core.errors import ExcitationError
 from .core.errors import SolverError
 from .api.estimation import estimate, simulate
 from .api.result import Estimate
+from .api.result import Validation
 from .data.signals import excitation_order
 from .data.signals import hankel_matrix
 from .api.baseline import read_baseline

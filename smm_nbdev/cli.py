@@ -25,6 +25,7 @@ from .api.record import read_record, read_signals
 from .api.result import Estimate
 from .core.arguments import as_number
 from .core.errors import SolverError, as_argument, collecting, option, spelling, warn
+from .core.text import as_text
 from .design.arguments import TARGETS, TargetName
 from .design.ipopt import TIME_LIMIT
 from .estimators.methods import METHODS
@@ -32,7 +33,7 @@ from .io.tables import replacing
 from .models.forms import FORMS, Form
 from .studies.workflow import demo
 
-# %% ../nbs/library/cli.ipynb #f6d278ee
+# %% ../nbs/library/cli.ipynb #ffc011e8
 def _check_targets(
     targets: Sequence[Path | None], sources: Sequence[Path | None], force: bool
 ) -> None:
@@ -128,7 +129,7 @@ def _design(a: argparse.Namespace) -> str:
 def _process_models(result: Estimate, form: Form | None) -> list[str]:
     """Those of a named form, or else the summary's, where they describe their response."""
     if form is None:
-        return [str(model) for model in result._models.values() if not model.problem]
+        return [str(model) for model in result._processes.values() if not model.problem]
     pairs = product(range(len(result.output_names)), range(len(result.input_names)))
     return [str(result.process_model(j, i, form=form)) for j, i in pairs]
 
@@ -148,7 +149,8 @@ def _estimate(a: argparse.Namespace) -> str:
         progress=sys.stderr.isatty(),
         **{k: getattr(a, k) for k in ("method", "n_past", "noise_var", "offset", "skip_gaps")},
     )
-    summaries = [str(result), *_process_models(result, a.form)]
+    summary = as_text("Estimate", result._facts(with_processes=True))
+    summaries = [summary, *_process_models(result, a.form)]
     _save_plot(partial(result.plot, kind=a.kind), a.plot)
     if a.csv:
         result.to_csv(a.csv)
@@ -271,7 +273,7 @@ def _add_estimate(commands: _Commands) -> None:
     forms = ", ".join(f'"{form}"' for form in FORMS)
     add("--form", choices=FORMS, metavar="FORM", help=f"{forms} (default: the simplest that fits)")
 
-# %% ../nbs/library/cli.ipynb #5d76e259
+# %% ../nbs/library/cli.ipynb #8214757e
 _FLAGS = {"n_lags": "lags", "n_samples": "samples", "rng": "seed"}
 
 
@@ -307,15 +309,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     _add_estimate(commands)
     arguments = parser.parse_args(argv)
     try:
-        with collecting() as doubts, spelling(partial(_as_flag, arguments)):
+        with collecting() as warnings, spelling(partial(_as_flag, arguments)):
             report = arguments.run(arguments)
     except (ValueError, OSError, SolverError, MemoryError, ImportError) as error:
         print(f"smm: error: {_one_line(error) or 'Out of memory.'}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130
-    for doubt in doubts:
-        print(f"smm: warning: {_one_line(doubt)}", file=sys.stderr)
+    for warning in warnings:
+        print(f"smm: warning: {_one_line(warning)}", file=sys.stderr)
     encoding = sys.stdout.encoding or "utf-8"  # a legacy console may lack a name's letters
     try:
         print(report.encode(encoding, "replace").decode(encoding), flush=True)

@@ -20,16 +20,21 @@ def lines(found):
 
 @pytest.mark.parametrize("method", ["auto", "ls"])
 def test_the_summary_leads_with_the_answers(method):
-    facts = lines(smm.estimate(U, Y, 90, method=method, dt=2.0))
+    found = smm.estimate(U, Y, 90, method=method, dt=2.0)
+    facts = lines(found)
     truths = {
         "gain": 2,
         "dead time": 16,
         "time constant": 20,
         "settling time": 16 + 20 * np.log(50),
     }
-    assert list(facts)[:5] == [*truths, "trust"] and facts["trust"].startswith("yes")
+    if method != "auto":  # it says how to get the time constant
+        assert "process_model()" in facts["time constants"]
+        (lag_time,) = found.process_model().time_constants
+        assert lag_time == pytest.approx(truths.pop("time constant"), rel=0.05)
+    assert list(facts)[: len(truths) + 1] == [*truths, "trust"] and facts["trust"].startswith("yes")
     for label, truth in truths.items():
-        assert float(facts[label].split()[0]) == pytest.approx(truth, rel=0.05)
+        assert float(facts[label].removeprefix("about").split()[0]) == pytest.approx(truth, rel=0.05)
     assert "±" in facts["gain"]
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, signal
 
-from .start import fitted_outputs, past_responses
+from .residuals import fitted_outputs, past_responses
 from ..core.arguments import Array
 from ..core.errors import ExcitationError, collecting
 from ..core.linalg import lag_matrix, orth, qr_r

@@ -18,7 +18,7 @@ from ..core.arguments import Array, Step, as_step
 from ..core.text import Summary, listed, quantity, with_error
 from .grid import same_step
 
-# %% ../../nbs/library/data/channels.ipynb #317c08f9
+# %% ../../nbs/library/data/channels.ipynb #53b33ac9
 Units: TypeAlias = tuple[str | None, ...]  # one for each channel
 LONG_UNITS = {  # the seconds in each, and the shortest time that reads better in it
     "days": (86_400, 3 * 86_400),
@@ -181,9 +181,8 @@ class Channels:
 
 def _without_unit(name: str, unit: str | None) -> str:
     """The name, less the unit if it ends with that."""
-    if not unit:
-        return name
-    return re.sub(rf"[\s,]*[\[( /_,]\s*{re.escape(unit)}\s*[\])]?\s*$", "", name)
+    shown = unit and re.search(rf"[\[( /_,]\s*{re.escape(unit)}\s*[\])]?\s*$", name)
+    return name[: shown.start()].rstrip(" ,") if shown else name
 
 
 def _with_unit(name: str, unit: str | None) -> str:
