@@ -19,8 +19,15 @@ from ...data.dataset import Dataset
 from ...data.miso import EXACT, PILOT_ROWS, MisoData
 from .averaging import DETECTED, Candidate, outlasts
 from .regularised import LEAST_UNKNOWNS
-from ..box_jenkins import PRIOR_LAGS, BoxJenkins, Orders, Polynomials, Scale
-from ..prediction_error import Fitted, fit_structure
+from smm_nbdev.estimators.box_jenkins import (
+    PRIOR_LAGS,
+    BoxJenkins,
+    Fitted,
+    Orders,
+    Polynomials,
+    Scale,
+    fit_structure,
+)
 from ...models.transfer import Realisation, Transfer, stabilised
 
 # %% ../../../nbs/library/estimators/auto/search.ipynb #146ead03
