@@ -1,4 +1,4 @@
-""" "auto" finds the whole response of planted plants, told nothing. Any warning fails a test."""
+""" "auto" finds the whole response of planted plants, with default settings. Any warning fails a test."""
 
 import pickle
 
@@ -28,7 +28,7 @@ def test_the_length_is_chosen_to_cover_the_response():
     assert 90 < len(found.h) < 130 and has_gain(found, 2, 0.03)
     assert smm.fit_percent(lag(pulse(len(found.h)), tau=20, dead=5), found.h) > 97
     assert np.abs(found.h[:6]).max() < 0.01 * found.h[6]
-    assert dict(found.remarks)["first active lag"] == "6" and "gain" in repr(found)
+    assert dict(found.remarks)["delay in samples"] == "6" and "gain" in repr(found)
 
 
 @pytest.mark.parametrize("name", PLANTS)
@@ -126,7 +126,7 @@ DISTURBANCES = {
     "white": 0,
     "white, with drift": np.linspace(0, 3, 600),
     "coloured": signal.lfilter([1], [1, -0.8], noise(600, 0.1, 1)),
-    "a wandering level": noise(600, 0.1, 1).cumsum(),
+    "a random walk": noise(600, 0.1, 1).cumsum(),
 }
 
 

@@ -144,7 +144,7 @@ def test_an_unstable_plant():
 
 SILENT_FAULTS = {
     "starts after": (U, lag(U, dead=45) + noise(1000, 0.05)),
-    "spikes": (U, changed(Y, 500, -40)),
+    "outliers": (U, changed(Y, 500, -40)),
     "not white": (U, Y + 3 * V),
     "follows the output": under_control(STEPS, V),
     "predict later inputs": under_control(noise(1000, 0.3, 1), 3 * V, wait=1),
@@ -162,7 +162,7 @@ def test_plain_methods_say_what_they_ignore(fault, method):
 @pytest.mark.parametrize("fault", SILENT_FAULTS)
 def test_auto_is_the_remedy_for_those(fault):
     found, said = heard(*SILENT_FAULTS[fault])
-    assert abs(found.gain - 2) < 3 * found.gain_std < 2 and len(said) == (fault == "spikes")
+    assert abs(found.gain - 2) < 3 * found.gain_std < 2 and len(said) == (fault == "outliers")
 
 
 def test_n4sid_says_when_it_misses_a_dead_time():

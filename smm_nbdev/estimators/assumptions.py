@@ -12,7 +12,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from ..core.arguments import Array, Mask
 from ..core.errors import ExcitationError, option, warn
@@ -20,6 +19,7 @@ from ..core.linalg import SignalMatrix
 from ..data.dataset import Dataset
 from ..stats.diagnostics import granger_test, ljung_box
 from ..stats.feedback import Loop, find_loop
+from ..stats.outliers import OUTLYING, Observations, isolated_outliers
 from ..stats.regression import FAINT_RIDGE, Regression
 
 # %% ../../nbs/library/estimators/assumptions.ipynb #ba503b86
@@ -144,10 +144,13 @@ def live_outputs(data: Dataset) -> list[int]:
             )
     return list(live)
 
-# %% ../../nbs/library/estimators/assumptions.ipynb #d5b88119
-def _has_spikes(e: Array) -> bool:
-    excess = np.abs(e - ndimage.median_filter(e, 11))
-    return bool(excess.max() > max(15 * np.median(np.abs(np.diff(e))), 0.1))
+# %% ../../nbs/library/estimators/assumptions.ipynb #64cacee4
+def _has_large_outlier(e: Array) -> bool:
+    """Whether an outlier has a tenth of the sum of squares, and is not just a heavy tail."""
+    # Twice the usual distance, and at least a tenth of the output's size.
+    margin = max(OUTLYING * np.median(np.abs(np.diff(e))), 0.1)
+    outliers = e[isolated_outliers(Observations(e, 0 * e, np.full(len(e), margin)))]
+    return bool(np.any(outliers**2 > 0.1 * (e @ e)))
 
 
 def _explained(h: Array, inverse: Array, lags: Mask, e: Array) -> float:
@@ -180,8 +183,8 @@ def _fault(regression: Regression, h: Array, inverse: Array, j: int, n: int, u: 
         return f"show a response that starts after {option('n_lags', n)}, so h misses it"
     if e.var() < 1e-10:
         return ""
-    if _has_spikes(e) and np.max(e**2) > 0.1 * (e @ e):
-        return "have spikes, which can pull h far off"
+    if _has_large_outlier(e):
+        return "have outliers, which can pull h far off"
     if granger_test(e, u[m - 1 :]):
         return "predict later inputs, as they do under feedback, so h may be biased"
     rho, p = ljung_box(e)

@@ -34,7 +34,7 @@ from .smm import fit_smm, signal_model
 from ..models.covariance import Covariance
 from ..models.model import Model
 from ..stats.diagnostics import Diagnostics, Fit
-from ..stats.outliers import report_suspects, screen
+from ..stats.outliers import screen
 from ..stats.regression import Regression
 
 # %% ../../nbs/library/estimators/methods.ipynb #43539b2b
@@ -148,15 +148,7 @@ def run_method(data: Dataset, options: Options, noise_var: Array | None) -> Fit:
         )
     return fit
 
-# %% ../../nbs/library/estimators/methods.ipynb #ae3ad189
-def _without_outliers(data: Dataset) -> Dataset:
-    experiments = screen([(x.u, x.y) for x in data.experiments])
-    report_suspects(experiments, data.channels.output_names)
-    if not any(x.left_out.any() for x in experiments):
-        return data
-    return Dataset.from_experiments(experiments, data.offset, data.channels)
-
-
+# %% ../../nbs/library/estimators/methods.ipynb #e117b0ed
 def fit_in_units(raw: Dataset, options: Options) -> Fit:
     """Scale the data, run the method, check its residuals, and undo the scaling."""
     data, scaling = scaled(options.with_past(raw))
@@ -185,7 +177,7 @@ def fit_model(data: Dataset, options: Options) -> tuple[Fit, Dataset]:
     with noting() as warnings:
         if is_auto:
             require_samples(data, options.n)
-            data = _without_outliers(data)
+            data = screen(data)
         fitted = with_steady_start(data) if is_auto else data
         model, diagnostics = fit_in_units(fitted, options)
     model = with_operating_point(model, fitted, may_be_zero=options.offset_unsaid)

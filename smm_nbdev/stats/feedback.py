@@ -37,7 +37,7 @@ def _law(X: Array, target: Array) -> tuple[Array, Array]:
         weights = ordinary / (np.abs(e) + _typical(e) / 3 + 1e-12) ** 2
     return coefficients[:-1], e
 
-# %% ../../nbs/library/stats/feedback.ipynb #2645304d
+# %% ../../nbs/library/stats/feedback.ipynb #25b5bee7
 TIGHT = 0.3  # the law's error, over that of predicting the input from its own past
 NO_GAIN = 0.1  # of h[0]. Rounding in the log keeps an integrating law's inverse from exactly 0
 STATIC, WHITE = 0.999, 0.3  # correlations: of u with y, and of u with its last value
@@ -81,7 +81,7 @@ def find_loop(data: Dataset, setpoint_moves: bool | None = None) -> Loop:
     if setpoint_moves:
         return Loop.STEERED
     found = {Loop.OPEN if setpoint_moves is None else Loop.STEERED}
-    run = max(data.runs, key=lambda run: len(run.u))
+    run = data.longest
     signals = np.hstack([run.u[: LAW_ROWS[1]], run.y[: LAW_ROWS[1]]])
     if len(signals) >= LAW_ROWS[0]:
         signals = np.pad(signals, [(OWN_LAGS - LAW_LAGS, 0), (0, 0)], "edge")  # to see early moves
