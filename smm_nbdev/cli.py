@@ -29,7 +29,7 @@ from .core.text import as_text
 from .design.arguments import TARGETS, TargetName
 from .design.ipopt import TIME_LIMIT
 from .estimators.methods import METHODS
-from .io.tables import replacing
+from .io.formats import replacing
 from .models.forms import FORMS, Form
 from .studies.workflow import demo
 

@@ -79,6 +79,12 @@ def test_a_declared_step_has_a_unit_only_if_it_states_one(line, dt, unit, read):
     assert (record.dt, record.time_unit) == (dt, unit)
 
 
+def test_labelled_lines(tmp_path):
+    lines = (f"time={t} s heat={u} % temp={y} ok" for t, u, y in zip(T, U, Y))
+    (path := tmp_path / "log.txt").write_text("\n".join(lines))
+    assert units(smm.read_record(path)) == ("s", "%", None)
+
+
 def test_a_row_of_units_in_a_workbook_and_in_a_frame(tmp_path):
     book = openpyxl.Workbook()
     for row in ["time", "steam", "level"], ["min", "-", "[mm]"], *zip(T, U, Y):
@@ -182,7 +188,8 @@ def test_units_that_differ_are_not_mixed_in_silence(names, message):
 def test_other_spellings_and_unknown_units_pass():
     headers = ("t", "a", "b"), TANK, ("t (minutes)", "a (Kg/hr)", "b (millimetres)")
     records = [smm.read_record(frame(*names)) for names in headers]
-    assert units(found := fit(records)) == ("min", "kg/h", "mm")
+    found = fit(records)
+    assert units(found) == ("min", "kg/h", "mm")
     found.validate(records[2])
     fit(records[1], dt=timedelta(seconds=30)).validate(records[1])
 

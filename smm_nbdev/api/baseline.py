@@ -21,9 +21,8 @@ import numpy as np
 from ..core.arguments import LARGEST, Array, as_count, as_floats, as_number, frozen
 from ..core.text import listed
 from ..data.channels import Channels, Labelled, labels_of
-from ..io.formats import read_table
-from ..io.tables import check_file_size, replacing
-from ..io.values import numbers
+from ..io.formats import read_table, replacing
+from ..io.tables import check_file_size, numbers
 from ..models.covariance import Covariance
 from ..models.model import Excitation, Model
 from ..models.noise import NoiseModel

@@ -16,7 +16,7 @@ import numpy as np
 from ..core.arguments import Array, Step, as_step
 from ..core.text import Summary, listed
 from ..design.rig import WAIT, Range
-from ..io.tables import write_table
+from ..io.formats import write_table
 from ..report.design_plots import draw_input, draw_output, draw_spectrum, grid, own
 from ..report.plots import Axes, AxesLike, count_axes, get_axes
 

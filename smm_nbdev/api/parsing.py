@@ -21,7 +21,7 @@ from ..core.errors import option, warn
 from ..core.runtime import alone_in_pandas
 from ..data.channels import Channels, Labelled, Units
 from ..data.dataset import Dataset, Signals, as_experiments, checked_dataset
-from ..data.grid import on_grid, same_step, sample_slots
+from ..data.grid import JITTER, on_grid, same_step, sample_slots
 from smm_nbdev.data.names import (
     PandasData,
     Sampling,
@@ -32,7 +32,6 @@ from smm_nbdev.data.names import (
     split_label,
     time_unit_in,
 )
-from ..data.rounding import JITTER
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -19,11 +19,21 @@ from ..core.runtime import showing, waiting
 from ..data.channels import Channels, Labelled, labels_of
 from ..data.names import bare, is_pandas
 from ..io.formats import frame_table, read_table
-from ..io.roles import Columns, assign, find, is_signal, listing, name_of, unit_of, widened
-from ..io.tables import Table
-from ..io.time_columns import Kind, time_columns, told_columns
+from smm_nbdev.io.roles import (
+    Columns,
+    TimeKind,
+    assign,
+    chosen_time_columns,
+    find,
+    is_signal,
+    listing,
+    name_of,
+    time_columns,
+    unit_of,
+    widened,
+)
+from ..io.tables import Table, numbers
 from ..io.timing import Timing, clock_of
-from ..io.values import numbers
 from ..report.plots import AxesLike, get_axes, plot_text
 
 if TYPE_CHECKING:
@@ -103,7 +113,7 @@ class Record(Labelled):
                 panel.legend(lines[: len(labels)], [plot_text(label) for label in labels])
         return axes
 
-# %% ../../nbs/library/api/record.ipynb #ed5b36d9
+# %% ../../nbs/library/api/record.ipynb #2af43083
 class Frame(Protocol):
     """A pandas DataFrame, described so that pandas need not be imported."""
 
@@ -148,7 +158,7 @@ def _stacked(channels: list[Array]) -> Array:
     values.flags.writeable = False
     return values
 
-
+# %% ../../nbs/library/api/record.ipynb #71f54b94
 def read_record(
     path: str | os.PathLike[str] | Frame,
     *,
@@ -206,7 +216,7 @@ def read_record(
     if time is None:
         clocks = time_columns(table, free, is_uneven=resample is not None)
     else:
-        clocks = told_columns(table, told, free)
+        clocks = chosen_time_columns(table, told, free)
     u, y = assign(table, [k for k in free if k not in clocks], u, y)
 
     chosen = u + y + r
@@ -214,7 +224,7 @@ def read_record(
         table = _without_idle_end(table, chosen)
     signals = [numbers(table, k, name_of(table, k), decimal, gaps=True) for k in chosen]
     own = [clock_of(table, clocks, k, is_told=time is not None) for k in chosen]
-    counter = next((k for k, kind in clocks.items() if kind == Kind.COUNTER), None)
+    counter = next((k for k, kind in clocks.items() if kind == TimeKind.COUNTER), None)
     timing = Timing(table, chosen, own, decimal, counter)
     if resample is None:
         signals, sampling = timing.even(signals, gaps, dt)

@@ -63,7 +63,7 @@ from ..data.channels import Channels, Labelled
 from ..data.dataset import Dataset, Experiment, Pair, as_pair
 from ..data.miso import STILL
 from ..data.names import as_channel
-from ..io.tables import replacing, write_table
+from ..io.formats import replacing, write_table
 from ..models.covariance import Covariance
 from ..models.forms import FORMS, Form
 from ..models.model import Excitation, Model

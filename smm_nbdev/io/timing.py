@@ -18,29 +18,43 @@ import numpy as np
 from ..core.arguments import Array, Step, as_step
 from ..core.errors import collecting, option, warn
 from ..data.channels import Channels
-from ..data.grid import on_grid, same_step, sample_slots
+from smm_nbdev.data.grid import (
+    Grid,
+    Readings,
+    on_grid,
+    resampled,
+    rounded_grid,
+    same_step,
+    sample_slots,
+)
 from smm_nbdev.data.names import (
     TIME_UNITS,
     Sampling,
     bare,
+    is_unit,
     shared_sampling,
     shared_unit,
     time_unit_in,
 )
-from ..data.resampling import Readings, resampled
-from ..data.rounding import Grid, rounded_grid
-from .roles import listing, name_of
-from .stamps import SECOND, instants, is_stamped
-from .tables import Column, Home, Table, TimeBase
-from .time_columns import Kind
-from .values import numbers, require_filled
+from .roles import TimeKind, listing, name_of
+from smm_nbdev.io.tables import (
+    SECOND,
+    Column,
+    Home,
+    Table,
+    TimeBase,
+    instants,
+    is_stamped,
+    numbers,
+    require_filled,
+)
 
-# %% ../../nbs/library/io/timing.ipynb #373e664a
+# %% ../../nbs/library/io/timing.ipynb #98c4baf8
 class Clock(NamedTuple):
     """Where a signal's time is told: in up to two columns, by declared steps, both or neither."""
 
     columns: tuple[int, ...]
-    kind: Kind | None
+    kind: TimeKind | None
     declared: tuple[TimeBase, ...]
 
     @property
@@ -49,7 +63,7 @@ class Clock(NamedTuple):
 
     @property
     def only_counts(self) -> bool:
-        return self.kind in (Kind.COUNTER, Kind.DOUBTFUL)
+        return self.kind in (TimeKind.COUNTER, TimeKind.AMBIGUOUS)
 
 
 def _nearness(source: Home, signal: Home) -> tuple[int, bool]:
@@ -57,7 +71,7 @@ def _nearness(source: Home, signal: Home) -> tuple[int, bool]:
     return shared, shared == len(source)
 
 
-def _own_columns(table: Table, found: dict[int, Kind], k: int) -> tuple[int, ...]:
+def _own_columns(table: Table, found: dict[int, TimeKind], k: int) -> tuple[int, ...]:
     """Of the `found` columns, the most trusted first, those that hold the time of column k."""
 
     def stem(i: int) -> str:
@@ -70,10 +84,10 @@ def _own_columns(table: Table, found: dict[int, Kind], k: int) -> tuple[int, ...
     if table.ordered and len(repeats) > 1:
         own = max((i for i in repeats if i < k), default=repeats[0])
         chosen = [i for i in found if i in (own, own + 1)]
-    return tuple(chosen[: 2 if found[best] == Kind.STAMPED else 1])
+    return tuple(chosen[: 2 if found[best] == TimeKind.STAMPED else 1])
 
 
-def clock_of(table: Table, candidates: dict[int, Kind], k: int, is_told: bool = False) -> Clock:
+def clock_of(table: Table, candidates: dict[int, TimeKind], k: int, is_told: bool = False) -> Clock:
     """The clock of column k. If the user named the `candidates`, they hold for every signal."""
     signal = table.columns[k]
     if is_told and candidates:
@@ -83,12 +97,12 @@ def clock_of(table: Table, candidates: dict[int, Kind], k: int, is_told: bool = 
                 f"{len(signal.cells)} samples. Name the time that belongs to it."
             )
         kind = candidates[last]
-        return Clock(tuple(candidates), kind, table.declared if kind == Kind.DOUBTFUL else ())
+        return Clock(tuple(candidates), kind, table.declared if kind == TimeKind.AMBIGUOUS else ())
     fitting = [i for i in candidates if len(table.columns[i].cells) == len(signal.cells)]
     if not table.ordered:  # a matrix's first column is the time of that matrix alone
         own = bare(name_of(table, k))
         fitting = [
-            i for i in fitting if candidates[i] < Kind.LEADING or bare(name_of(table, i)) == own
+            i for i in fitting if candidates[i] < TimeKind.LEADING or bare(name_of(table, i)) == own
         ]
     sources: list[Column | TimeBase] = [*(table.columns[i] for i in fitting), *table.declared]
     best = max((_nearness(x.home, signal.home) for x in sources), default=None)
@@ -97,11 +111,11 @@ def clock_of(table: Table, candidates: dict[int, Kind], k: int, is_told: bool = 
     if not near:
         return Clock((), None, declared)
     kind = min(candidates[i] for i in near)
-    family = (Kind.NAMED, Kind.LIKELY) if kind == Kind.NAMED else (kind,)
+    family = (TimeKind.NAMED, TimeKind.LIKELY) if kind == TimeKind.NAMED else (kind,)
     found = sorted((i for i in near if candidates[i] in family), key=candidates.__getitem__)
     return Clock(_own_columns(table, {i: candidates[i] for i in found}, k), kind, declared)
 
-# %% ../../nbs/library/io/timing.ipynb #dce6aee6
+# %% ../../nbs/library/io/timing.ipynb #0a41e0bd
 COLUMN_UNITS = "s", "ms", "µs", "ns", "min", "h", "d"  # in which a column may agree with a step
 
 
@@ -110,7 +124,9 @@ def _column_sampling(table: Table, clock: Clock, dt: float) -> Sampling:
     column = table.columns[clock.columns[-1]]
     if is_stamped(column.cells):
         return Sampling(dt, "s", has_timestamps=True)
-    return Sampling(dt, column.unit or next(filter(None, map(time_unit_in, column.labels)), None))
+    if column.unit and is_unit(column.unit):  # and not a word such as Sequence
+        return Sampling(dt, column.unit)
+    return Sampling(dt, next(filter(None, map(time_unit_in, column.labels)), None))
 
 
 def _declared_sampling(clock: Clock, signal: Column) -> Sampling:
@@ -132,17 +148,17 @@ def _declared_sampling(clock: Clock, signal: Column) -> Sampling:
 
 def _sampling(table: Table, clock: Clock, k: int, seen: float | None) -> Sampling:
     """The sampling of column k, whose time column steps by `seen`."""
-    if seen is None or clock.kind == Kind.COUNTER or (clock.only_counts and clock.declared):
+    if seen is None or clock.kind == TimeKind.COUNTER or (clock.only_counts and clock.declared):
         return _declared_sampling(clock, table.columns[k])
     name, own = name_of(table, clock.columns[-1]), _column_sampling(table, clock, seen)
-    if clock.kind == Kind.DOUBTFUL:
+    if clock.kind == TimeKind.AMBIGUOUS:
         warn(
             f"{name!r} counts in steps of 1, and is taken as the time, but it may only number the "
             f"rows. Give the sample time with {option('dt', ...)}."
         )
     if not clock.declared:
         return own
-    is_stamps = clock.kind == Kind.STAMPED
+    is_stamps = clock.kind == TimeKind.STAMPED
     for unit, stated in product(("s",) if is_stamps else COLUMN_UNITS, clock.declared):
         if same_step(seen * TIME_UNITS[unit][0], stated.dt):
             return own._replace(unit=own.unit or (unit if stated.unit == "s" else None))
@@ -154,7 +170,7 @@ def _sampling(table: Table, clock: Clock, k: int, seen: float | None) -> Samplin
     )
     return taken
 
-# %% ../../nbs/library/io/timing.ipynb #64c700cd
+# %% ../../nbs/library/io/timing.ipynb #fc6c2a52
 class Timing(NamedTuple):
     """The clocks of the chosen columns of a table."""
 
@@ -193,8 +209,8 @@ class Timing(NamedTuple):
             f"{option('resample', ...)}. {listing(self.table)}"
         )
 
-    def _counts(self, k: int, length: int) -> Array | None:
-        cells = self.table.columns[k].cells
+    def _counts(self, length: int) -> Array | None:
+        cells = np.zeros(0) if self.counter is None else self.table.columns[self.counter].cells
         return cells if cells.dtype == float and len(cells) == length else None
 
     def _grid(self, gaps: bool) -> Grid | None:
@@ -204,8 +220,7 @@ class Timing(NamedTuple):
                 continue
             if first is None:
                 self._require_times(np.isnan(first := own))
-                counts = None if self.counter is None else self._counts(self.counter, len(own))
-                printed = self._printed(clock)
+                printed, counts = self._printed(clock), self._counts(len(own))
                 grid = sample_slots(own, self.table.rows, gaps, printed=printed, counts=counts)
             elif grid and not np.allclose(own, first, rtol=0, atol=grid.dt / 2):
                 raise self._apart(k, "have different time columns")
@@ -249,53 +264,52 @@ class Timing(NamedTuple):
         signals = [on_grid(x, grid.slots) for x in signals] if grid else signals
         return signals, self._logged(grid) if dt is None else self._given(dt, grid)
 
-    def _counted(self, k: int, clock: Clock, dt: Step | None) -> tuple[float, Sampling]:
-        """The step of a signal whose rows are at most numbered, and its sampling."""
-        seen = 1 if clock.columns else None
+    def _own_times(
+        self, k: int, clock: Clock, logged: Array | None, dt: Step | None
+    ) -> tuple[Array, Sampling]:
+        """The times of column k, given those that were `logged` in its clock's columns."""
+        if logged is not None and not clock.only_counts:
+            if dt is not None:
+                raise ValueError(
+                    f"The file has a time column, so {option('resample')} sets the step. "
+                    f"Leave {option('dt')} out."
+                )
+            return logged, _column_sampling(self.table, clock, 1)
+        seen = None if logged is None else 1
         own = _sampling(self.table, clock, k, seen) if dt is None else self._given(dt, None)
         if own.dt is None:
             raise ValueError(
                 f"{name_of(self.table, k)!r} has no times to resample. "
                 f"Name them with {option('time', ...)}, or give {option('dt', ...)}."
             )
-        return own.dt, own
+        counts = np.arange(len(self.table.columns[k].cells)) if logged is None else logged
+        return own.dt * counts + (clock.start - self.clocks[0].start), own
 
     def resampled(
         self, signals: list[Array], held: Sequence[bool], resample: Step, dt: Step | None
     ) -> tuple[list[Array], Sampling]:
         """The signals on an even grid. `dt` is the step of those with no time column."""
-        step, times, logged, found = as_step(resample), self._times(), [], []
+        logged, unrounded, readings, samplings = self._times(), dict[Clock, Array](), [], []
         for k, clock, values, is_held in zip(self.chosen, self.clocks, signals, held):
-            own = times.get(clock.columns)
-            if own is None or clock.only_counts:
-                old, sampling = self._counted(k, clock, dt)
-                own = old * (np.arange(len(values)) if own is None else own)
-                own += clock.start - self.clocks[0].start
-            elif dt is None:
-                sampling = _column_sampling(self.table, clock, step)
-            else:
-                raise ValueError(
-                    f"The file has a time column, so {option('resample')} sets the step. "
-                    f"Leave {option('dt')} out."
-                )
-            self._require_times(np.isnan(own) & ~np.isnan(values))
-            own = self._true_times(own, values, clock)
-            logged.append(Readings(name_of(self.table, k), own, values, is_held))
-            found.append(sampling)
-        sampling = shared_sampling(found)._replace(dt=step)
+            times, sampling = self._own_times(k, clock, logged.get(clock.columns), dt)
+            self._require_order(times, values)
+            if clock.columns and not np.isnan(values).any():
+                if clock not in unrounded:
+                    grid = rounded_grid(times, self._printed(clock))
+                    unrounded[clock] = times[0] + grid.dt * grid.slots if grid else times
+                times = unrounded[clock]
+            readings.append(Readings(name_of(self.table, k), times, values, is_held))
+            samplings.append(sampling)
+        step, sampling = as_step(resample), shared_sampling(samplings)
         if isinstance(resample, timedelta | np.timedelta64):  # which counts in seconds
             shared_unit([sampling.unit, "s"], f"time and {option('resample')}")
-        return resampled(logged, step), sampling
+        return resampled(readings, step), sampling._replace(dt=step)
 
-    def _true_times(self, times: Array, values: Array, clock: Clock) -> Array:
-        """A signal's times, checked for their order and freed of any rounding."""
+    def _require_order(self, times: Array, values: Array) -> None:
+        self._require_times(np.isnan(times) & ~np.isnan(values))
         rows = np.flatnonzero(~np.isnan(values))
         if (back := np.diff(times[rows]) < 0).any():
             raise ValueError(
                 f"Time runs backwards at row {self.table.rows[rows[back.argmax() + 1]]}. "
                 "Sort or mend the rows."
             )
-        is_whole = clock.columns and len(rows) == len(times) > 1
-        if is_whole and (grid := rounded_grid(times, self._printed(clock))):
-            times = times[0] + grid.dt * grid.slots
-        return times
