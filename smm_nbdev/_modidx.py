@@ -1889,6 +1889,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                         'smm_nbdev.models.forms._printed': ( 'library/models/forms.html#_printed',
                                                                              'smm_nbdev/models/forms.py'),
                                         'smm_nbdev.models.forms._product': ( 'library/models/forms.html#_product',
+                                                                             'smm_nbdev/models/forms.py'),
+                                        'smm_nbdev.models.forms._sampled': ( 'library/models/forms.html#_sampled',
                                                                              'smm_nbdev/models/forms.py')},
             'smm_nbdev.models.model': { 'smm_nbdev.models.model.Excitation': ( 'library/models/model.html#excitation',
                                                                                'smm_nbdev/models/model.py'),

@@ -1,6 +1,8 @@
 """Process models against planted continuous plants, which SciPy simulates."""
 
 import dataclasses
+import re
+from datetime import timedelta
 
 import control
 import numpy as np
@@ -9,7 +11,9 @@ from rigs import changed, heard, lag, noise, step, under_control
 from scipy import signal
 
 import smm_nbdev as smm
+from smm_nbdev.cli import main
 from smm_nbdev.core.errors import collecting
+from smm_nbdev.models.forms import FORMS, LAG, Parameter, ProcessForm, SecondOrder
 
 STEP, PRBS = step(240, 20, 30, 50), smm.prbs(900, hold=7)
 PLANTS = {  # form, denominator, time constants, damping
@@ -21,10 +25,11 @@ PLANTS = {  # form, denominator, time constants, damping
 }
 
 
-def sampled(u, below, gain=-1.5, dead_time=12.6):
+def sampled(u, below, gain=-1.5, dead_time=12.6, above=(1,)):
     """The plant's output every 2 s, from a simulation on a grid of 0.2 s."""
     fine = np.r_[np.zeros(round(dead_time / 0.2)), np.repeat(u, 10)][: 10 * len(u)]
-    return signal.lsim(([gain], below), fine, 0.2 * np.arange(len(fine)), interp=False)[1][::10]
+    plant = gain * np.array(above), below
+    return signal.lsim(plant, fine, 0.2 * np.arange(len(fine)), interp=False)[1][::10]
 
 
 def numbers(x):
@@ -200,3 +205,76 @@ def test_the_estimate_keeps_its_own_copy_of_the_log():
     found = smm.estimate(u, y)
     u[:], y[:] = 0, 0
     assert agrees(found.process_model(), TRUTH)
+
+
+def test_the_summary_has_the_units_of_the_log():
+    units = {"input_units": "kg/h", "output_units": "mm", "time_unit": "min"}
+    heater, tank = (
+        repr(smm.estimate(smm.Record(U, y, 0.05, **units)).process_model())
+        for y in (Y, 0.1 * lag(U, 1, 0.01).cumsum() + noise(600, 0.05))
+    )
+    assert re.search(r"gain +[12][.\d]* ± \S+ mm per kg/h\n", heater)
+    assert re.search(r"time constant +0.[45]\d* ± \S+ min\n", heater)
+    assert re.search(r"gain +[12][.\d]* ± \S+ mm per kg/h per min\n", tank)
+
+
+def test_long_times_read_as_hours_and_stay_in_seconds():
+    model = smm.estimate(U, Y, dt=timedelta(hours=2)).process_model()
+    assert agrees(model, [2, 72_000, 21_600]) and "in seconds" in repr(model)
+    assert re.search(r"time constant +(19|20)[.\d]* ± \S+ h\n", repr(model))
+
+
+class WithZero(SecondOrder):
+    name = "second order with a zero"
+    lead = Parameter("lead time", lambda n: (-n, n), lambda n: [0], is_log=False)
+    parameters = *SecondOrder.parameters, lead
+    extends = "second order"
+
+    def leads(self):
+        return [self.values[3]]
+
+    @classmethod
+    def starts_from(cls, simpler):
+        """A fit without the zero takes an inverse response for dead time."""
+        dead_time, *rest = simpler.values
+        return [cls(np.r_[dead_time - x, rest, -x]) for x in np.linspace(0, dead_time, 5)]
+
+
+class ThirdOrder(ProcessForm):
+    name = "third order"
+    parameters = LAG, LAG, LAG
+    extends = "second order"
+
+
+def test_a_form_with_a_zero_needs_only_its_class(monkeypatch, tmp_path, capsys):
+    monkeypatch.setitem(FORMS, WithZero.name, WithZero)
+    u, above, below = STEP - 30, [-30, 1], [1200, 80, 1]
+    clean = sampled(u, below, above=above)
+    found = smm.estimate(u, clean + noise(240, 0.05), dt=2.0)
+    model = found.process_model()
+    ((name, lead, error),) = model.extra
+    assert model.form == WithZero.name and not model.problem
+    assert agrees(model, [-1.5, 60, 20, 12.6, 80 / 2 / 1200**0.5])
+    assert name == "lead time" and abs(lead + 30) < 3.5 * error < 5 and name in repr(found)
+
+    planted = {"gain": -1.5, "time_constants": (60, 20), "damping": 40 / 1200**0.5}
+    exact = dataclasses.replace(model, **planted, dead_time=12.6, extra=((name, -30, 1),))
+    assert "-1.5 (-30 s + 1) exp(-12.6 s) / ((60 s + 1) (20 s + 1))" in repr(exact)
+    assert re.search("lead time +-30 ± 1\n", repr(exact))
+    assert np.allclose(control.forced_response(exact.to_control(), U=u).outputs, clean, atol=1e-6)
+    at_a_frequency = -1.5 * np.polyval(above, 0.05j) * np.exp(-0.63j) / np.polyval(below, 0.05j)
+    assert exact.to_control(pade=6)(0.05j) == pytest.approx(at_a_frequency)
+
+    log, report = tmp_path / "log.csv", tmp_path / "report.html"
+    np.savetxt(log, np.c_[u, clean + noise(240, 0.05)], delimiter=",", header="u,y", comments="")
+    assert main(["estimate", str(log), "--form", WithZero.name, "--report", str(report)]) == 0
+    assert name in capsys.readouterr().out and name in report.read_text(encoding="utf-8")
+
+
+def test_a_third_pole_needs_only_its_class(monkeypatch):
+    monkeypatch.setitem(FORMS, ThirdOrder.name, ThirdOrder)
+    below = np.convolve([1200, 80, 1], [6, 1])
+    y = sampled(PRBS, below) + noise(900, 1e-4)
+    model = smm.estimate(PRBS, y, dt=2.0).process_model()
+    assert model.form == ThirdOrder.name and agrees(model, [-1.5, 60, 20, 6, 12.6])
+    assert model.to_control(pade=0).den[0][0] == pytest.approx(below, rel=0.02)

@@ -10,7 +10,7 @@ __all__ = ['LAG', 'DAMPING', 'Form', 'HIDDEN_LAGS', 'FORMS', 'Parameter', 'Proce
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 from itertools import product
 from typing import ClassVar, Literal, NamedTuple, TypeAlias
 
@@ -43,7 +43,7 @@ LAG = Parameter("time constant", lambda n: (0.02, 30 * n), lambda n: np.geomspac
 # At the upper bound the second lag is under a ten-thousandth of the first.
 DAMPING = Parameter("damping", lambda n: (1e-4, 100), lambda n: [1.0], is_time=False)
 
-# %% ../../nbs/library/models/forms.ipynb #2dc8df5b
+# %% ../../nbs/library/models/forms.ipynb #de5ab80a
 Form: TypeAlias = Literal["first order", "second order", "integrating", "integrating with a lag"]
 HIDDEN_LAGS = 0.3, 0.9  # shares of a simpler form's dead time that may really be another lag
 
@@ -147,19 +147,11 @@ class ProcessForm:
         below = factors[0] if len(factors) == 1 else f"({' '.join(factors)})"
         return f"{' '.join(above)} / {below}"
 
-    @cached_property
+    @property
     def sampled(self) -> tuple[int, Transfer]:
         """The delay in samples until it first responds, and the exact model from there on."""
-        above, below = self.polynomials()
-        size, delay = len(below), math.floor(self.dead_time) + 1
-        # The step response is the impulse response of G(s)/s, here in companion form.
-        A, C = np.eye(size, k=-1), np.zeros(size)
-        A[0, :-1], C[size - len(above) :] = -below[1:] / below[0], above / below[0]
-        first_state = linalg.expm(A * (delay - self.dead_time))[:, 0]
-        step = markov_parameters(linalg.expm(A), first_state, C, np.zeros(()), size + 1)
-        poles = [np.exp(-1 / T) for T in self.lags()] + [1] * self.integrates
-        a = _product([1, -pole] for pole in poles)
-        return delay, Transfer(np.convolve(a, np.diff(step))[None, :size], a)
+        delay = math.floor(self.dead_time) + 1
+        return delay, _sampled(type(self), tuple(self.values[1:]), delay - self.dead_time)
 
     def simulate(self, u: Array) -> Array:
         """The output for one input, from zero initial conditions."""
@@ -169,6 +161,23 @@ class ProcessForm:
         if delay < len(u):
             y[delay:] = plant.simulate(u[: len(u) - delay, None])
         return y
+
+
+@lru_cache  # a search tries the same parameters at many whole delays
+def _sampled(form: type[ProcessForm], parameters: tuple[float, ...], first: float) -> Transfer:
+    """The plant without its dead time, read at the times `first`, `first` + 1, and so on."""
+    plant = form(np.array([0, *parameters]))
+    above, below = plant.polynomials()
+    # The step response is the impulse response of G(s)/s, here in companion form.
+    size = len(below)
+    A, C = np.eye(size, k=-1), np.zeros(size)
+    A[0, :-1], C[size - len(above) :] = -below[1:] / below[0], above / below[0]
+    step = markov_parameters(
+        linalg.expm(A), linalg.expm(A * first)[:, 0], C, np.zeros(()), size + 1
+    )
+    poles = [np.exp(-1 / T) for T in plant.lags()] + [1] * plant.integrates
+    a = _product([1, -pole] for pole in poles)
+    return Transfer(np.convolve(a, step[1:] - step[:-1])[None, :size], a)
 
 # %% ../../nbs/library/models/forms.ipynb #4d2b19a9
 class FirstOrder(ProcessForm):
