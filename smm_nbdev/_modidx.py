@@ -2126,6 +2126,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                              'smm_nbdev/report/plots.py'),
                                         'smm_nbdev.report.plots._show': ('library/report/plots.html#_show', 'smm_nbdev/report/plots.py'),
                                         'smm_nbdev.report.plots._timed': ('library/report/plots.html#_timed', 'smm_nbdev/report/plots.py'),
+                                        'smm_nbdev.report.plots._wrapped': ( 'library/report/plots.html#_wrapped',
+                                                                             'smm_nbdev/report/plots.py'),
                                         'smm_nbdev.report.plots.count_axes': ( 'library/report/plots.html#count_axes',
                                                                                'smm_nbdev/report/plots.py'),
                                         'smm_nbdev.report.plots.draw_autocorrelation': ( 'library/report/plots.html#draw_autocorrelation',

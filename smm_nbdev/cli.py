@@ -33,7 +33,7 @@ from .io.formats import replacing
 from .models.forms import FORMS, Form
 from .studies.workflow import demo
 
-# %% ../nbs/library/cli.ipynb #ffc011e8
+# %% ../nbs/library/cli.ipynb #2544d870
 def _check_targets(
     targets: Sequence[Path | None], sources: Sequence[Path | None], force: bool
 ) -> None:
@@ -57,7 +57,7 @@ def _save_plot(draw: Callable[[], object], path: Path | None) -> None:
             plt.savefig(draft, dpi=120, format=path.suffix[1:] or "png")
         plt.close()
 
-
+# %% ../nbs/library/cli.ipynb #5f52c447
 def _shared_or_each(values: list[Any] | None, name: str, channels: int | None) -> Any:
     """The value of a flag that is given once for all channels, or once for each."""
     # Any, because argparse's values have no static type.
@@ -125,7 +125,7 @@ def _design(a: argparse.Namespace) -> str:
     design.to_csv(a.file, dt=dt, name=baseline.input_names if has_names else "u")
     return f"{design}\nWrote {a.file}"
 
-
+# %% ../nbs/library/cli.ipynb #032fcf00
 def _process_models(result: Estimate, form: Form | None) -> list[str]:
     """Those of a named form, or else the summary's, where they describe their response."""
     if form is None:
@@ -161,7 +161,7 @@ def _estimate(a: argparse.Namespace) -> str:
     written = filter(None, (a.csv, a.json, a.plot, a.report))
     return "\n".join([*summaries, *(f"Wrote {path}" for path in written)])
 
-# %% ../nbs/library/cli.ipynb #5dc678dd
+# %% ../nbs/library/cli.ipynb #13274fd9
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(
@@ -175,7 +175,7 @@ class _Parser(argparse.ArgumentParser):
 
 _Commands: TypeAlias = "argparse._SubParsersAction[_Parser]"
 
-
+# %% ../nbs/library/cli.ipynb #2b4abe42
 def _add_shared(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--n-past", type=int, metavar="L0", help="past samples of the SMM (default: automatic)")
@@ -235,7 +235,7 @@ def _add_design(commands: _Commands) -> None:
     )
     add("--seed", type=int, default=0, dest="rng", metavar="SEED", help="default: 0")
 
-
+# %% ../nbs/library/cli.ipynb #734e73b6
 def _add_estimate(commands: _Commands) -> None:
     examples = (
         "examples:\n  smm estimate log.csv\n  smm estimate log.csv --report report.html\n"

@@ -13,8 +13,8 @@ U, V = smm.prbs(600, hold=4), smm.prbs(600, hold=3, rng=1)
 
 
 def reduce(found, order):
-    with collecting() as doubts:
-        return found.to_control(order=order), " ".join(doubts)
+    with collecting() as said:
+        return found.to_control(order=order), " ".join(said)
 
 
 @pytest.mark.parametrize("method", ["auto", "ls"])
@@ -37,6 +37,22 @@ def test_random_plants_keep_their_gains_and_warn_when_they_are_off(seed):
     pulses = control.impulse_response(system, np.arange(250), squeeze=False).outputs[:, 0].T
     off = np.linalg.norm(pulses - h[:, :, 0], axis=0) / np.linalg.norm(h[:, :, 0], axis=0)
     assert said or off.max() <= 0.1
+
+
+@pytest.mark.parametrize(("tau", "order"), [(4.5, 2), (4.5, 5), (9, 2)])
+def test_a_tail_that_hides_in_the_noise_is_continued_with_a_warning(tau, order):
+    errors = []
+    for seed in range(20):
+        u = smm.gaussian(300, rng=seed)
+        y = lag(u, 1, tau, 1) + noise(300, 0.1, seed + 50)
+        short, long = (smm.estimate(u, y, int(k * tau) + 2, method="ls") for k in (2.7, 8))
+        system, said = reduce(short, order)
+        errors.append([system.dcgain() - 1, short.gain - 1])
+        assert "died out" in said or abs(system.dcgain() - 1) < 3 * short.gain_std
+        system, said = reduce(long, order)
+        assert "died out" not in said and system.dcgain() == pytest.approx(long.gain)
+    reduced, summed = np.abs(np.mean(errors, axis=0))
+    assert reduced < summed / 2
 
 
 def test_a_slow_tail_beyond_h_is_in_the_reduced_gain():

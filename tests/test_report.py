@@ -8,6 +8,8 @@ import pytest
 from rigs import changed, heard, lag, noise, step, under_control
 
 import smm_nbdev as smm
+from smm_nbdev.analysis import checks, residuals
+from smm_nbdev.api import result
 from smm_nbdev.report import page
 
 U = smm.prbs(500, hold=4)
@@ -34,7 +36,9 @@ def test_the_summary_leads_with_the_answers(method):
         assert lag_time == pytest.approx(truths.pop("time constant"), rel=0.05)
     assert list(facts)[: len(truths) + 1] == [*truths, "trust"] and facts["trust"].startswith("yes")
     for label, truth in truths.items():
-        assert float(facts[label].removeprefix("about").split()[0]) == pytest.approx(truth, rel=0.05)
+        assert float(facts[label].removeprefix("about").split()[0]) == pytest.approx(
+            truth, rel=0.05
+        )
     assert "±" in facts["gain"]
 
 
@@ -48,7 +52,7 @@ def test_the_settling_time_of_a_ringing_plant_is_python_controls():
 
 STEP = step(200, 20)
 UNSETTLED = lag(np.r_[np.full(100, 140), -STEP + 140], 0.5, 80)[100:] + noise(200, 0.2)
-DOUBTFUL = {
+UNTRUSTED = {
     "with care: some samples": ((U, changed(Y, 99, -9999)), {}),
     "with care: the response outlasts": ((STEP, lag(STEP, 1, 150) + noise(200, 0.1)), {}),
     "with care: the response has not died out": ((U[:150], Y[:150], 25), {"method": "kernel"}),
@@ -60,12 +64,55 @@ DOUBTFUL = {
 }
 
 
-@pytest.mark.parametrize("verdict", DOUBTFUL)
+@pytest.mark.parametrize("verdict", UNTRUSTED)
 def test_the_summary_says_why_not_to_trust_it(verdict):
-    data, options = DOUBTFUL[verdict]
+    data, options = UNTRUSTED[verdict]
     level, reason = verdict.split(": ")
     said = lines(heard(*data, **options)[0])["trust"]
     assert said.startswith(level) and reason in said
+
+
+def count_calls(monkeypatch, module, name):
+    calls, function = [], getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *args: calls.append(args) or function(*args))
+    return calls
+
+
+@pytest.mark.parametrize("n_lags", [20, 90])  # truncated, and not
+def test_printing_a_plain_estimate_fits_nothing(n_lags, monkeypatch):
+    processes = count_calls(monkeypatch, checks, "fit_process")
+    opinions = count_calls(monkeypatch, result, "second_opinion")
+    found = heard(U, Y, n_lags, method="kernel")[0]
+    assert "process_model()" in repr(found) and "process_model()" in found._repr_html_()
+    assert not processes and not opinions
+    found.process_model()
+    assert len(processes) == 1 and len(opinions) == (n_lags == 20)
+
+
+def test_the_summary_and_the_report_share_their_residuals_and_verdict(monkeypatch, tmp_path):
+    simulations = count_calls(monkeypatch, residuals, "fitted_outputs")
+    verdicts = count_calls(monkeypatch, result, "assess")
+    found = smm.estimate(U, Y)
+    assert "trust" in repr(found) and "trust" in found._repr_html_()
+    found.to_html(tmp_path / "report.html")
+    assert len(simulations) == len(verdicts) == 1
+
+
+@pytest.mark.parametrize("method", ["ls", "smm", "kernel"])
+def test_a_plain_method_is_not_trusted_with_slow_residuals(method):
+    """On logs too short for the fit's own warnings."""
+
+    def trusted(trouble):
+        count = 0
+        for seed in range(10):
+            u = smm.prbs(190, hold=3, rng=seed)
+            y = lag(u, 2, 2, 0) + noise(190, 0.05, seed) + trouble(u, seed)
+            count += lines(heard(u, y, 15, method=method)[0])["trust"].startswith("yes")
+        return count
+
+    assert trusted(lambda u, seed: 0) == 10
+    assert trusted(lambda u, seed: noise(190, 0.02, seed + 50).cumsum()) == 0
+    assert trusted(lambda u, seed: lag(u, 0.6, 30, 0)) == 0
 
 
 def test_an_integrator_shows_its_slope_per_unit_of_time():
@@ -73,7 +120,7 @@ def test_an_integrator_shows_its_slope_per_unit_of_time():
     assert float(re.search(r"slope of (\S+) ±", gain)[1]) == pytest.approx(0.05, rel=0.01)
 
 
-def test_a_drift_that_was_allowed_for_is_no_reason_for_doubt(tmp_path):
+def test_a_drift_that_was_allowed_for_is_no_reason_for_care(tmp_path):
     found = smm.estimate(U, Y + np.arange(500) / 50)
     found.to_html(path := tmp_path / "report.html", form="second order")
     text = path.read_text(encoding="utf-8")
