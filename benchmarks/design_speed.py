@@ -7,13 +7,10 @@ import numpy as np
 from common import table, timed
 
 import smm_nbdev as smm
+from smm_nbdev.api.design_options import DesignArguments, parse_design
 from smm_nbdev.core.runtime import one_thread
-from smm_nbdev.design.arguments import Arguments
-from smm_nbdev.design.brief import understood
-from smm_nbdev.design.judges import judge_of
-from smm_nbdev.design.limits import Limits
-from smm_nbdev.design.problem import Problem
-from smm_nbdev.design.reduced import descend_within
+from smm_nbdev.hankel import hankel, pulse
+from smm_nbdev.paper.kkt import planned_cost, predicted_past, solve_kkt
 from smm_nbdev.studies.bank import random_plant, two_lags
 
 NOISE_VAR = 0.01
@@ -21,21 +18,21 @@ NOISE_VAR = 0.01
 
 def with_casadi(u0, n, L0, baseline, power=None, bounds=None):
     """The bilinear programme that Gekko gets, with the same scaling and start."""
-    problem = Problem(len(u0), n, L0, (L0 + n) * NOISE_VAR, baseline)
-    N, L, M = problem.N, problem.L, problem.M
-    _, _, a, g0 = problem.solve(u0)
+    N, L = len(u0), L0 + n
+    M, lam, Yp0 = N - L + 1, L * NOISE_VAR, predicted_past(u0, baseline, n, L0)
+    g0, nu0 = solve_kkt(hankel(u0, L), Yp0, pulse(n, L0), lam)
     sizes = {"u": N, "y": N - n, "g": M, "nu": L, "z": L0}
     u, y, g, nu, z = (casadi.SX.sym(name, size) for name, size in sizes.items())
     U = casadi.horzcat(*(u[j : j + L] for j in range(M)))
     Yp = casadi.horzcat(*(y[j : j + L0] for j in range(M)))
     H = casadi.sparsify(sum(h * np.eye(N - n, N, -k) for k, h in enumerate(baseline)))
     rows = casadi.vertcat(
-        y - H @ u, problem.lam * z - Yp @ g, g + Yp.T @ z + U.T @ nu, U @ g - np.eye(L)[L0]
+        y - H @ u, lam * z - Yp @ g, g + Yp.T @ z + U.T @ nu, U @ g - np.eye(L)[L0]
     )
     lower = np.zeros(rows.numel())
     if power:
         rows, lower = casadi.vertcat(rows, casadi.sumsqr(u) - N * power), np.r_[lower, -np.inf]
-    x0 = np.r_[u0, problem.predicted(u0), g0, -a]
+    x0 = np.r_[u0, np.convolve(u0, baseline)[: N - n], g0, nu0 / lam, Yp0 @ g0 / lam]
     box = np.full((2, len(x0)), [[-np.inf], [np.inf]])
     if bounds:
         box[:, :N] = np.reshape(bounds, (2, 1))
@@ -43,7 +40,7 @@ def with_casadi(u0, n, L0, baseline, power=None, bounds=None):
     options = {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes"}}
     solver = casadi.nlpsol("design", "ipopt", programme, options)
     found = solver(x0=x0, lbx=box[0], ubx=box[1], lbg=lower, ubg=0)
-    return problem.cost(found["x"].full().ravel()[:N])
+    return planned_cost(found["x"].full().ravel()[:N], baseline, n, L0, lam)
 
 
 def with_ours(solver, u0, n, L0, baseline, **limit):
@@ -71,25 +68,26 @@ def race(N, n, L0, limit, seeds):
     return [f"{N}, {n}", next(iter(limit)), *cells, f"{min(seconds[:2]) / seconds[2]:.0f}×"]
 
 
-def scaling(N):
-    baseline, limit, steps = smm.paper_plant().impulse_response(100), {"bounds": (-1, 1)}, []
-    problem, start = (
-        Problem(N, 100, 30, 1.3, baseline),
-        smm.gaussian(N, power=0.3, rng=0).clip(-1, 1),
-    )
+def one_gradient(N, **options):
+    """The median seconds for the criterion and its gradient, with 100 lags."""
+    criterion, u = parse_design(DesignArguments(N, 100, **options)).criterion, smm.prbs(N)[None]
     with one_thread():
-        seconds = timed(descend_within, problem, Limits(N, **limit), start, steps.append)[0]
-    options = {"baseline": baseline, "rng": 0, "progress": False, **limit}
+        return np.median([timed(criterion.log_cost, u)[0] for _ in range(9)])
+
+
+def scaling(N):
+    options = {"baseline": smm.paper_plant().impulse_response(100), "bounds": (-1, 1)}
+    step = f"{1000 * one_gradient(N, **options):.2f} ms"
+    options |= {"rng": 0, "progress": False}
     total, design = timed(smm.design_input, N, 100, **options)
     tracemalloc.start()
     smm.design_input(N, 100, **options)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    step = f"{1000 * seconds / len(steps):.2f} ms"
     return [f"{N:,}", step, f"{total:.2f} s", f"{design.gap:.1e}", f"{peak / 1e6:.0f} MB"]
 
 
-def purpose_race(limit):
+def target_race(limit):
     """At N = 1000 and n = 100: the median over six plants, and the worst ratio."""
     plants = [smm.paper_plant(), *map(two_lags, range(2)), *map(random_plant, range(3))]
 
@@ -109,11 +107,9 @@ def purpose_race(limit):
     return [next(iter(limit)), f"{np.median(plain):.2f} s", *cells]
 
 
-def purpose_scaling(N):
+def target_scaling(N):
     options = {"target": "step", "baseline": smm.paper_plant(), "bounds": (-1, 1)}
-    criterion, u = judge_of(understood(Arguments(N, 100, **options))).criterion, smm.prbs(N)[None]
-    with one_thread():
-        step = np.median([timed(criterion.log_cost, u)[0] for _ in range(9)])
+    step = one_gradient(N, **options)
     tracemalloc.start()
     total, design = timed(smm.design_input, N, 100, rng=0, progress=False, **options)
     peak = tracemalloc.get_traced_memory()[1]
@@ -139,11 +135,11 @@ if __name__ == "__main__":
         ),
     )
     table(
-        ["N", "one iteration", "whole design", "gap", "peak memory"],
+        ["N", "one gradient", "whole design", "gap", "peak memory"],
         map(scaling, [10_000, 100_000]),
     )
-    table(["limit", "smm", "impulse", "step", "frequency"], map(purpose_race, limits))
+    table(["limit", "smm", "impulse", "step", "frequency"], map(target_race, limits))
     table(
         ["N", "one gradient", "whole design", "gap", "peak memory"],
-        map(purpose_scaling, [1000, 10_000, 100_000]),
+        map(target_scaling, [1000, 10_000, 100_000]),
     )

@@ -1,4 +1,4 @@
-"""What a design for a purpose gains, through the whole loop: purposes.py [TABLE ...]"""
+"""What a design for a target gains, through the whole loop: purposes.py [TABLE ...]"""
 
 import sys
 from functools import cache
@@ -41,13 +41,13 @@ def errors(estimate, h):
     return [np.mean(np.abs(x) ** 2) for x in parts]
 
 
-def measured(h, u, seed, wander=0.0):
-    """The outputs for inputs (N, n_u) from rest. Records of one seed share their noise."""
+def measured(h, u, seed, walk=0.0):
+    """The outputs for inputs (N, n_u), from zero. Records of one seed share their noise."""
     noise, steps = (
         np.random.default_rng([*seed, k]).standard_normal((len(u), h.shape[1])) for k in (0, 1)
     )
     clean = signal.fftconvolve(u[:, None], h, axes=0)[: len(u)].sum(axis=2)
-    return clean + NOISE_VAR**0.5 * (noise + wander * steps.cumsum(axis=0))
+    return clean + NOISE_VAR**0.5 * (noise + walk * steps.cumsum(axis=0))
 
 
 def prbs(length, hold, seed, n_inputs=1):
@@ -56,21 +56,21 @@ def prbs(length, hold, seed, n_inputs=1):
     return np.column_stack([first, second[::-1]][:n_inputs])
 
 
-def first_test(h, k, length=N, wander=0.0):
+def first_test(h, k, length=N, walk=0.0):
     """Every other plant gets a plain PRBS, and the rest one that is held three samples."""
     u = prbs(length, HOLDS[k % 2], [SEED, k], h.shape[2])
-    y = measured(h, u, [SEED, k, DRAWS], wander)
+    y = measured(h, u, [SEED, k, DRAWS], walk)
     return smm.estimate(u, y, LAGS, progress=False), (u, y)
 
 
-def contest(h, k, inputs, draws=DRAWS, wander=0.0, earlier=()):
-    """For each input, or function of a seed: its mean square errors, and then its promise."""
+def contest(h, k, inputs, draws=DRAWS, walk=0.0, earlier=()):
+    """For each input, or function of a seed: its mean square errors, and then its predicted one."""
     found = {}
     for name, source in inputs.items():
         rows = []
         for seed in ([SEED, k, draw] for draw in range(draws)):
             u = source(seed) if callable(source) else source.u.reshape(len(source.u), -1)
-            us, ys = zip(*earlier, (u, measured(h, u, seed, wander)), strict=True)
+            us, ys = zip(*earlier, (u, measured(h, u, seed, walk)), strict=True)
             rows.append(errors(smm.estimate(list(us), list(ys), LAGS, progress=False), h))
         found[name] = [*np.mean(rows, axis=0), np.nan if callable(source) else source.cost]
     return found
@@ -83,7 +83,7 @@ class Results:
         self.plants = Parallel(-1)(delayed(job)(k, *arguments) for k in range(count))
 
     def logs(self, name, target):
-        return np.log([found[name][[*TARGETS, "promise"].index(target)] for found in self.plants])
+        return np.log([found[name][[*TARGETS, "predicted"].index(target)] for found in self.plants])
 
     def best(self, target, prefix="PRBS"):
         return min(
@@ -99,7 +99,7 @@ class Results:
 
     def honesty(self, name, target):
         """The measured rms error over expected_std, and how often it is within a factor of 1.5."""
-        logs = (self.logs(name, target) - self.logs(name, "promise")) / 2
+        logs = (self.logs(name, target) - self.logs(name, "predicted")) / 2
         return f"{np.exp(logs.mean()):.2f} ({np.mean(np.abs(logs) < np.log(1.5)):.0%})"
 
     def matching_length(self, name, target):
@@ -177,10 +177,10 @@ def wrong_baselines():
     table(header, (row(kind, target) for kind in KINDS for target in ("impulse", "step")))
 
 
-def special_rig(k, length, pooled, wander):
+def special_rig(k, length, pooled, walk):
     quiet()
     h = response("two lags", k)
-    rough, record = first_test(h, k, length, wander)
+    rough, record = first_test(h, k, length, walk)
     designs = {
         "told": {"baseline": rough, "pooled": pooled},
         "untold": {"baseline": rough} if pooled else {"baseline": h, "noise_var": NOISE_VAR},
@@ -188,7 +188,7 @@ def special_rig(k, length, pooled, wander):
     inputs = {
         x: smm.design_input(length, LAGS, target="step", **designs[x], **BOX) for x in designs
     }
-    return contest(h, k, usual(length) | inputs, 4, wander, [record] if pooled else [])
+    return contest(h, k, usual(length) | inputs, 4, walk, [record] if pooled else [])
 
 
 def special_rigs():

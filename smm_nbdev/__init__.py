@@ -8,8 +8,8 @@ from .analysis.frequency import FrequencyResponse
 from .analysis.process import ProcessModel
 from .api.baseline import Baseline
 from .api.design import design_input
-from .api.planning import samples_needed
-from .api.planning import score_input
+from .api.design import samples_needed
+from .api.design import score_input
 from .api.design_result import Design
 from .core.errors import DataWarning
 from .core.errors import ExcitationError

@@ -20,13 +20,13 @@ from typing import Any, NoReturn, TypeAlias
 from . import __version__
 from .api.baseline import Baseline, read_baseline
 from .api.design import SOLVERS, design_input
+from .api.design_options import TARGETS, TargetName
 from .api.estimation import estimate
 from .api.record import read_record, read_signals
 from .api.result import Estimate
 from .core.arguments import as_number
 from .core.errors import SolverError, as_argument, collecting, option, spelling, warn
 from .core.text import as_text
-from .design.arguments import TARGETS, TargetName
 from .design.ipopt import TIME_LIMIT
 from .estimators.methods import METHODS
 from .io.formats import replacing

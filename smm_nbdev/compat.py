@@ -23,7 +23,7 @@ from .models.model import Model
 from .models.noise import NoiseModel
 from .stats.diagnostics import Diagnostics, Fit
 
-# %% ../nbs/library/compat.ipynb #f6ee5163
+# %% ../nbs/library/compat.ipynb #d87fbc18
 PACKAGE = "smm_nbdev"
 MOVES = [  # from, to, names
     ("answers.frequency", "analysis.frequency", "FrequencyResponse"),
@@ -32,7 +32,7 @@ MOVES = [  # from, to, names
     ("baselines", "api.baseline", "Baseline"),
     ("checks", "core.errors", "DataWarning ExcitationError SolverError"),
     ("design.front", "api.design", "design_input"),
-    ("design.planning", "api.planning", "samples_needed score_input"),
+    ("design.planning", "api.design", "samples_needed score_input"),
     ("design.result", "api.design_result", "Design"),
     ("errors", "core.errors", "DataWarning ExcitationError SolverError"),
     ("estimators.front", "api.estimation", "estimate"),

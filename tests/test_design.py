@@ -38,6 +38,7 @@ def test_paper_case(solver, seed):
 
 
 @needs_ipopt
+@pytest.mark.filterwarnings("ignore:.*misses its tail")
 @pytest.mark.parametrize(
     "limits",
     [

@@ -76,7 +76,7 @@ def check_random_problem(seed):
     return design
 
 
-@pytest.mark.filterwarnings("ignore:The input is exciting enough only")
+@pytest.mark.filterwarnings("ignore:The input is exciting enough only", "ignore:.*misses its tail")
 @pytest.mark.parametrize("seed", range(60))
 def test_random_problem(seed):
     check_random_problem(seed)
@@ -149,7 +149,7 @@ def check_random_rig(seed):
     return design
 
 
-@pytest.mark.filterwarnings("ignore:The input is exciting enough only")
+@pytest.mark.filterwarnings("ignore:The input is exciting enough only", "ignore:.*misses its tail")
 @pytest.mark.parametrize("seed", range(12))
 def test_random_rig(seed):
     check_random_rig(seed)

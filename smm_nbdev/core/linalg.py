@@ -59,12 +59,12 @@ def _windows(x: Array, depth: int) -> Array:
     # The Hankel matrix as a view. sliding_window_view's checks would dominate a small design.
     return np.ndarray((depth, len(x) - depth + 1), float, np.ascontiguousarray(x, float), 0, (8, 8))
 
-# %% ../../nbs/library/core/linalg.ipynb #fd7ff8f4
+# %% ../../nbs/library/core/linalg.ipynb #be497fd5
 def cholesky(K: Array, rcond: float) -> Array | None:
     """The upper Cholesky factor of K, or None if 1/cond(K) is below `rcond` after scaling."""
     R, failed = lapack.dpotrf(K)
-    if failed:
-        return None
+    if failed or not rcond:
+        return None if failed else R
     # Scaled to a unit diagonal, K has a norm near 1 unless it is ill-conditioned anyway.
     return R if lapack.dpocon(R / np.sqrt(K.diagonal()), 1.0)[0] > rcond else None
 

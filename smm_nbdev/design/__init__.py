@@ -1,1 +1,1 @@
-"""Input design: the request, its limits, the two solvers and the result."""
+"""Input design: a problem of a model, constraints and a criterion, and its two solvers."""

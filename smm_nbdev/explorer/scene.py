@@ -14,18 +14,16 @@ from typing import Literal, NamedTuple, TypeVar, cast
 import numpy as np
 from scipy.signal import lfilter
 
-from ..api.design import design_input
+from ..api.design import DesignOptions, design_input
+from ..api.design_options import DesignArguments, TargetName, check_sizes
 from ..api.design_result import Design
 from ..api.estimation import estimate
-from ..api.planning import DesignOptions
 from ..api.result import Estimate
 from ..core.arguments import Array
 from ..core.errors import collecting, warn
 from ..core.runtime import one_thread
 from ..data.dataset import Dataset
 from ..data.signals import gaussian, prbs
-from ..design.arguments import TargetName
-from ..design.request import check_sizes
 from ..estimators.smm import SignalModel
 from ..models.plants import Plant, paper_plant
 from ..models.transfer import freqz
@@ -114,7 +112,7 @@ def _errors_of(found: Estimate, s: Settings) -> Array:
         return found.frequency_response(2 * np.pi * FREQUENCIES).std
     return found._model.covariance.step_std(0, 0) if s.target == "step" else found.std
 
-# %% ../../nbs/library/explorer/scene.ipynb #a6927f67
+# %% ../../nbs/library/explorer/scene.ipynb #2baa0bc5
 class Trial(NamedTuple):
     """An input, its first estimate with the target's values and errors, and repeated scores.
 
@@ -208,7 +206,7 @@ class Study:
 
         def design() -> Design:
             if s.target == "smm":  # names the real cause before the baseline can fail
-                check_sizes(s.N, s.n, s.L0, False)
+                check_sizes(DesignArguments(s.N, s.n, s.L0))
             model = self._link((base, s.baseline), baseline)
             options: DesignOptions = {"n_past": s.L0, "baseline": model, "progress": False}
             options |= {"solver": s.solver, "starts": s.starts}

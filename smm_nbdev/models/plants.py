@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['PlantLike', 'FIRST_LENGTH', 'LOST_IN_ROUNDING', 'Plant', 'rational_plant', 'paper_plant', 'fit_percent',
-           'HasResponse', 'ControlSystem', 'as_plant', 'shape_of', 'without_tail', 'as_model']
+           'HasResponse', 'ControlSystem', 'shape_of', 'as_plant', 'without_tail', 'as_model']
 
 # %% ../../nbs/library/models/plants.ipynb #d41d8cd9
 from collections.abc import Callable
@@ -106,6 +106,48 @@ def fit_percent(true: ArrayLike, estimated: ArrayLike) -> float:
         raise ValueError("The fit is undefined for constant true values. Use the error's norm.")
     return fit(a, b)
 
+# %% ../../nbs/library/models/plants.ipynb #dc3f8c04
+class HasResponse(Protocol):
+    """Anything with impulse response coefficients, such as an Estimate."""
+
+    @property
+    def h(self) -> Array: ...
+
+
+class ControlSystem(Protocol):
+    """A python-control system, described so that the library need not be installed."""
+
+    ninputs: int
+    noutputs: int
+
+
+PlantLike: TypeAlias = Plant | ArrayLike | HasResponse | signal.dlti | ControlSystem
+
+
+def _coefficients(source: PlantLike, name: str) -> Array | None:
+    """The coefficients, if the source is a list of them or holds one."""
+    values = getattr(source, "h", source)
+    is_list = isinstance(values, list | tuple) or hasattr(values, "__array__")
+    return as_floats(cast(ArrayLike, values), name) if is_list else None
+
+
+def shape_of(source: PlantLike, n_inputs: int = 1, name: str = "baseline") -> tuple[int, int]:
+    """A plant's numbers of outputs and inputs, where `n_inputs` are expected."""
+    if isinstance(source, signal.lti | signal.dlti):
+        return source.outputs, source.inputs
+    if hasattr(source, "ninputs"):
+        if not (hasattr(source, "A") or hasattr(source, "num")):
+            raise ValueError(
+                f"{name} is a {type(source).__name__}, which is no linear model. Pass a sampled "
+                "TransferFunction or StateSpace, or the coefficients of an impulse response. A "
+                "nonlinear system gives one with its linearize method."
+            )
+        return cast(ControlSystem, source).noutputs, source.ninputs
+    shape = () if (values := _coefficients(source, name)) is None else values.shape
+    if len(shape) == 3:
+        return shape[1], shape[2]
+    return (1, n_inputs) if shape[1:] == (n_inputs,) else (1, 1)
+
 # %% ../../nbs/library/models/plants.ipynb #2a966314
 def _run_state_space(A: Array, B: Array, C: Array, D: Array, u: Array) -> Array:
     if not len(A):
@@ -140,24 +182,7 @@ def _from_system(system: Any, name: str) -> Plant:  # each form has attributes o
     sections = signal.zpk2sos(system.zeros, system.poles, system.gain)
     return Plant(partial(_run_sections, sections, delay))
 
-# %% ../../nbs/library/models/plants.ipynb #6dfde532
-class HasResponse(Protocol):
-    """Anything with impulse response coefficients, such as an Estimate."""
-
-    @property
-    def h(self) -> Array: ...
-
-
-class ControlSystem(Protocol):
-    """A python-control system, described so that the library need not be installed."""
-
-    ninputs: int
-    noutputs: int
-
-
-PlantLike: TypeAlias = Plant | ArrayLike | HasResponse | signal.dlti | ControlSystem
-
-
+# %% ../../nbs/library/models/plants.ipynb #8b27f3f7
 def as_plant(source: PlantLike, name: str = "plant") -> Plant:
     """Make a `Plant` of coefficients, an estimate, or a SciPy or python-control system."""
     if isinstance(source, Plant):
@@ -174,31 +199,6 @@ def as_plant(source: PlantLike, name: str = "plant") -> Plant:
         return _from_system(source, name)
     coefficients = as_vector(cast(ArrayLike, source), name).copy()
     return Plant(partial(signal.lfilter, coefficients, [1.0]))
-
-# %% ../../nbs/library/models/plants.ipynb #e38ad3fc
-def _coefficients(source: PlantLike, name: str) -> Array | None:
-    """The coefficients, if the source is a list of them or holds one."""
-    values = getattr(source, "h", source)
-    is_list = isinstance(values, list | tuple) or hasattr(values, "__array__")
-    return as_floats(cast(ArrayLike, values), name) if is_list else None
-
-
-def shape_of(source: PlantLike, n_inputs: int = 1, name: str = "baseline") -> tuple[int, int]:
-    """A plant's numbers of outputs and inputs, where `n_inputs` are expected."""
-    if isinstance(source, signal.lti | signal.dlti):
-        return source.outputs, source.inputs
-    if hasattr(source, "ninputs"):
-        if not (hasattr(source, "A") or hasattr(source, "num")):
-            raise ValueError(
-                f"{name} is a {type(source).__name__}, which is no linear model. Pass a sampled "
-                "TransferFunction or StateSpace, or the coefficients of an impulse response. A "
-                "nonlinear system gives one with its linearize method."
-            )
-        return cast(ControlSystem, source).noutputs, source.ninputs
-    shape = () if (values := _coefficients(source, name)) is None else values.shape
-    if len(shape) == 3:
-        return shape[1], shape[2]
-    return (1, n_inputs) if shape[1:] == (n_inputs,) else (1, 1)
 
 # %% ../../nbs/library/models/plants.ipynb #8b306c56
 FIRST_LENGTH = 512  # of a simulated response, doubled until it has died out; most have by then

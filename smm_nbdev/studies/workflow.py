@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..api.design import Solver, design_input
+from ..api.design import DesignOptions, Solver, design_input
 from ..api.design_result import Design
 from ..api.estimation import estimate
-from ..api.planning import DesignOptions
 from ..api.result import Estimate
 from ..core.arguments import Array, Seed
 from ..data.signals import gaussian, prbs

@@ -1,4 +1,4 @@
-"""Designs for a purpose: what they gain, what they promise, and what they prove."""
+"""Designs for a target: what they gain, the error that they predict, and what they prove."""
 
 import pickle
 from dataclasses import replace
@@ -10,10 +10,9 @@ import pytest
 from scipy import optimize, signal
 
 import smm_nbdev as smm
-from smm_nbdev.design import tuning
-from smm_nbdev.design.arguments import Arguments
-from smm_nbdev.design.brief import understood
-from smm_nbdev.design.judges import judge_of
+from smm_nbdev.api.baseline import baseline_of
+from smm_nbdev.api.design_options import DesignArguments, parse_design
+from smm_nbdev.design import bounds as proofs
 
 LAGS = np.arange(300)
 H = signal.lfilter([0, 0, 0.12], np.poly([0.8, 0.5]), LAGS == 0)
@@ -50,16 +49,16 @@ def first():
 
 
 @pytest.fixture(scope="module")
-def wandering():
+def walking():
     u, steps = smm.prbs(400, hold=3, rng=0), np.random.default_rng(2).standard_normal(400)
     return smm.estimate(u, measured(u, 1, 0.05 * steps.cumsum()), 20)
 
 
 @pytest.mark.parametrize("name", TARGETS)
 def test_each_design_is_the_best_for_its_own_target(name, designs):
-    judge = judge_of(understood(Arguments(80, 20, bounds=(-1, 1), **TARGETS[name], **KNOWN)))
-    costs = {other: judge.cost(design.u[None]) for other, design in designs.items()}
-    costs |= {hold: judge.cost(smm.prbs(80, hold=hold)[None]) for hold in (1, 3, 8)}
+    problem = parse_design(DesignArguments(80, 20, bounds=(-1, 1), **TARGETS[name], **KNOWN))
+    costs = {other: problem.cost(design.u[None]) for other, design in designs.items()}
+    costs |= {hold: problem.cost(smm.prbs(80, hold=hold)[None]) for hold in (1, 3, 8)}
     design = designs[name]
     assert min(costs, key=costs.get) == name == design.target
     assert costs[name] == pytest.approx(design.cost) == design.expected_std**2
@@ -71,7 +70,7 @@ def test_the_band_gets_the_energy(designs):
     assert shares.pop("frequency") > 1.5 * max(0.2, *shares.values())  # white noise has 0.2
 
 
-def test_the_step_design_pays_and_keeps_its_promise(first):
+def test_the_step_design_pays_and_has_the_predicted_error(first):
     design = smm.design_input(120, 20, target="step", baseline=first, **BOX)
 
     def error(draw):
@@ -84,9 +83,9 @@ def test_the_step_design_pays_and_keeps_its_promise(first):
 
 
 @pytest.mark.parametrize("name", TARGETS)
-def test_the_gradient_matches_finite_differences(name, wandering):
-    arguments = Arguments(40, 10, baseline=wandering, pooled=True, power=1, **TARGETS[name])
-    criterion = judge_of(understood(arguments)).criterion
+def test_the_gradient_matches_finite_differences(name, walking):
+    arguments = DesignArguments(40, 10, baseline=walking, pooled=True, power=1, **TARGETS[name])
+    criterion = parse_design(arguments).criterion
     u, du = np.random.default_rng(0).standard_normal((2, 1, 40))
     numeric = np.log(criterion.cost(u + 1e-4 * du) / criterion.cost(u - 1e-4 * du)) / 2e-4
     assert np.vdot(criterion.log_cost(u)[1], du) == pytest.approx(numeric, rel=1e-5)
@@ -96,11 +95,10 @@ def test_the_gradient_matches_finite_differences(name, wandering):
 @pytest.mark.parametrize("limit", [{"power": 1}, {"bounds": (0, 2)}], ids=str)
 def test_no_search_gets_below_the_bound(limit, close, monkeypatch):
     """The rival may move from the first sample on, which a design does not."""
-    monkeypatch.setattr(tuning, "CLOSE_BOUND_SAMPLES", close)
+    monkeypatch.setattr(proofs, "CLOSE_BOUND_SAMPLES", close)
     design = smm.design_input(60, 15, target="impulse", **limit, **KNOWN, **QUICK)
-    criterion = judge_of(
-        understood(Arguments(60, 15, target="impulse", **limit, **KNOWN))
-    ).criterion
+    problem = parse_design(DesignArguments(60, 15, target="impulse", **limit, **KNOWN))
+    criterion = problem.expected_error(design.u[None])
     energy = {"type": "ineq", "fun": lambda u: 60 - u @ u, "jac": lambda u: -2 * u}
 
     def objective(u):
@@ -118,20 +116,20 @@ def test_no_search_gets_below_the_bound(limit, close, monkeypatch):
     assert design.gap < 0.05 if "power" in limit else ("too costly" in repr(design)) == (not close)
 
 
-def test_a_wandering_rig_gets_a_faster_signal(wandering):
-    calm = replace(wandering._baseline, whiteners=(), drifts=())
+def test_a_random_walk_gets_a_faster_signal(walking):
+    calm = replace(baseline_of(walking._model), whiteners=(), drifts=())
     slow, fast = (
-        smm.design_input(300, 20, target="step", baseline=x, **BOX) for x in (calm, wandering)
+        smm.design_input(300, 20, target="step", baseline=x, **BOX) for x in (calm, walking)
     )
     assert power_below(fast.u, 0.01) < 0.5 * power_below(slow.u, 0.01)
     assert fast.expected_std > 2 * slow.expected_std
 
 
 def test_a_disturbance_with_nothing_slow_in_it_is_not_believed(first):
-    doubtful = replace(first._baseline, whiteners=((np.ones(1), np.array([1, -0.99])),))
+    too_quiet = replace(baseline_of(first._model), whiteners=((np.ones(1), np.array([1, -0.99])),))
     costs = [
         smm.score_input(smm.prbs(700), 20, target="step", baseline=x).cost
-        for x in (first, doubtful)
+        for x in (first, too_quiet)
     ]
     assert costs[0] == costs[1]
 
@@ -189,7 +187,7 @@ def test_an_integrator_and_extreme_noise():
     assert min(np.mean(design.u**2) for design in (quiet, usual, loud)) > 0.8
 
 
-def test_it_waits_where_the_plant_rests():
+def test_it_waits_in_the_steady_state():
     u = np.repeat([30.0, 40], [20, 80])
     stepped = smm.estimate(u, 5 + np.convolve(u - 30, H)[:100] + measured(0 * u, 0))
     options = {"target": "step", "bounds": (20, 80), "offset": True, **QUICK}

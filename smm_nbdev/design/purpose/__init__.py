@@ -1,1 +1,0 @@
-"""Design for a purpose: the error that "auto" is expected to make, and bounds on it."""
