@@ -12,30 +12,50 @@ from records import ours, records
 from troubles import FIRST_SEED, lag_log, outcome
 
 import smm_nbdev as smm
-from smm_nbdev.estimators.auto import tuning
+from smm_nbdev.estimators.auto.averaging import ARX, BOX_JENKINS, FIR, OUTPUT_ERROR, average, weigh
+from smm_nbdev.estimators.auto.search import search as order_search
 from smm_nbdev.studies.bank import TroubledCase, troubled_case
 
 CASES = 30
 
 
-def without(family):
-    return {"auto.tuning.FAMILIES": tuple(set(tuning.FAMILIES) - {family})}
+def without(structure):
+    """Average the other structures' candidates. The search keeps its starting points."""
+
+    def others(candidates):
+        return [x for x in candidates if x.structure != structure]
+
+    def search(*arguments, white=False):
+        is_wanted = structure != (OUTPUT_ERROR if white else BOX_JENKINS)
+        return order_search(*arguments, white=white) if is_wanted else []
+
+    return {
+        "estimators.auto.algorithm.search": search,
+        "estimators.auto.algorithm.weigh": lambda data, every, *rest: weigh(
+            data, others(every), *rest
+        ),
+        "estimators.auto.algorithm.average": lambda data, every, *rest: average(
+            data, others(every) or every, *rest
+        ),
+    }
 
 
 CHANGES = {
     "nothing": {},
-    **{f"no {family} family": without(family) for family in tuning.FAMILIES},
-    "no long horizon": {"auto.tuning.FOLD_ROWS": np.inf},
-    "no colour in rational models": {"auto.tuning.NOISE_ORDERS": (0,)},
-    "no doubt in the error bars": {"auto.tuning.DOUBT": 0},
-    "no test for spikes": {"auto.screening.SPIKE": 1e9},
-    "no search for a controller": {"feedback.TIGHT": 0},
-    "`TEMPERATURE` 2": {"auto.tuning.TEMPERATURE": 2},
-    "`TEMPERATURE` 32": {"auto.tuning.TEMPERATURE": 32},
-    "`PENALTY` 1": {"auto.tuning.PENALTY": 1},
-    "`PENALTY` 4": {"auto.tuning.PENALTY": 4},
-    "`TRUST` 0": {"auto.tuning.TRUST": 0},
-    "`TRUST` unlimited": {"auto.tuning.TRUST": 1e9},
+    **{
+        f"no {structure}": without(structure) for structure in (FIR, ARX, BOX_JENKINS, OUTPUT_ERROR)
+    },
+    "no cross-validation": {"estimators.auto.algorithm.FOLD_ROWS": np.inf},
+    "no noise model in Box–Jenkins": {"estimators.auto.search.NOISE_ORDERS": (0,)},
+    "no inflation of the error bars": {"estimators.auto.averaging.INFLATION": 0},
+    "no test for outliers": {"stats.outliers.OUTLYING": 1e9},
+    "no search for a controller": {"stats.feedback.TIGHT": 0},
+    "`TEMPERATURE` 2": {"estimators.auto.averaging.TEMPERATURE": 2},
+    "`TEMPERATURE` 32": {"estimators.auto.averaging.TEMPERATURE": 32},
+    "`PENALTY` 1": {"estimators.auto.averaging.PENALTY": 1},
+    "`PENALTY` 4": {"estimators.auto.averaging.PENALTY": 4},
+    "`MOST_LEAD` 0": {"estimators.auto.averaging.MOST_LEAD": 0},
+    "`MOST_LEAD` unlimited": {"estimators.auto.averaging.MOST_LEAD": 1e9},
 }
 
 
@@ -48,8 +68,8 @@ def paper_log(seed):
 SETS = {
     "paper's case": paper_log,
     "bank": lambda seed: troubled_case("clean", 0, seed),
-    "bank, wander": lambda seed: troubled_case("wander", 1, seed),
-    "bank, spikes": lambda seed: troubled_case("spikes", 1, seed),
+    "bank, random walk": lambda seed: troubled_case("wander", 1, seed),
+    "bank, outliers": lambda seed: troubled_case("spikes", 1, seed),
     "lag, loop": lambda seed: lag_log("loop", seed),
 }
 
@@ -57,7 +77,7 @@ SETS = {
 def changed(change, function, *arguments):
     with ExitStack() as stack:
         for name, value in change.items():
-            stack.enter_context(patch(f"smm_nbdev.estimators.{name}", value))
+            stack.enter_context(patch(f"smm_nbdev.{name}", value))
         return function(*arguments)
 
 

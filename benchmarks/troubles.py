@@ -1,4 +1,4 @@
-"""What "auto" makes of drift, wander, bad samples and feedback, when it is told nothing."""
+"""What "auto" makes of drift, random walks, outliers and feedback, with default settings."""
 
 import numpy as np
 from common import table
@@ -36,12 +36,12 @@ def lag_log(trouble, seed):
 
 def outcome(log, **options):
     """W, the coverage of h and of the gain, the gain's relative error, and whether it warned."""
-    with collecting() as doubts:
+    with collecting() as said:
         found = smm.estimate(log.u, log.y, len(log.h), progress=False, **options)
     lower, upper = found.interval(0.95)
     error = abs(found.gain - log.gain)
     covered = np.mean((lower <= log.h) & (log.h <= upper)), error <= 1.96 * found.gain_std
-    return smm.fit_percent(log.h, found.h), *covered, error / abs(log.gain), bool(doubts)
+    return smm.fit_percent(log.h, found.h), *covered, error / abs(log.gain), bool(said)
 
 
 def one_plant():

@@ -743,8 +743,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                 'smm_nbdev/data/miso.py'),
                                      'smm_nbdev.data.miso.MisoData.n_u': ('library/data/miso.html#misodata.n_u', 'smm_nbdev/data/miso.py'),
                                      'smm_nbdev.data.miso.MisoData.of': ('library/data/miso.html#misodata.of', 'smm_nbdev/data/miso.py'),
-                                     'smm_nbdev.data.miso.MisoData.ramp': ( 'library/data/miso.html#misodata.ramp',
-                                                                            'smm_nbdev/data/miso.py'),
                                      'smm_nbdev.data.miso.MisoData.rows': ( 'library/data/miso.html#misodata.rows',
                                                                             'smm_nbdev/data/miso.py'),
                                      'smm_nbdev.data.miso.MisoData.used': ( 'library/data/miso.html#misodata.used',

@@ -17,7 +17,7 @@ FAULTS = {  # u, y, the rows that are bad, and how the warning names them
     "a sentinel": (U, changed(Y, 500, -9999), [500], "500"),
     "overflows at the ends": (U, changed(Y, [0, 799], 9.9e37), [0, 799], "0, 799"),
     "a huge number": (U, changed(Y, 5, 1e9), [5], "5"),
-    "spikes": (U, changed(Y, [99, 300, 301], [26, 12, 11]), [99, 300, 301], "99, 300-301"),
+    "outliers": (U, changed(Y, [99, 300, 301], [26, 12, 11]), [99, 300, 301], "99, 300-301"),
     "a burst": (U, changed(Y, range(200, 210), 50 + noise(10, 1)), range(200, 210), "200-209"),
     "a dropout to zero": (U, changed(Y, range(200, 230), 0), range(200, 230), "200-229"),
     "a sentinel in u": (changed(U, 300, -9999), Y, [300], "300 of all"),
@@ -31,7 +31,7 @@ FAULTS = {  # u, y, the rows that are bad, and how the warning names them
         "400-519 of all",
     ),
     "stuck to the end": (U, changed(Y, slice(700, None), Y[700]), range(700, 800), "700-799"),
-    "a spike in a step test": (STEP, changed(RISE, 200, RISE[200] + 8), [200], "200"),
+    "an outlier in a step test": (STEP, changed(RISE, 200, RISE[200] + 8), [200], "200"),
     "stuck in a step test": (STEP, changed(RISE, range(60, 90), RISE[60]), range(60, 90), "60-89"),
 }
 

@@ -159,6 +159,12 @@ def test_plain_methods_say_what_they_ignore(fault, method):
     assert not any("lower" in warning or "fewer" in warning for warning in said)
 
 
+@pytest.mark.parametrize(("size", "warns"), [(10, False), (30, True)])
+def test_plain_methods_warn_only_of_an_outlier_far_beyond_a_heavy_tail(size, warns):
+    _, said = heard(U[:300], changed(Y, 150, Y[150] + size * 0.05)[:300], 30, method="ls")
+    assert ["have outliers" in warning for warning in said] == [True] * warns
+
+
 @pytest.mark.parametrize("fault", SILENT_FAULTS)
 def test_auto_is_the_remedy_for_those(fault):
     found, said = heard(*SILENT_FAULTS[fault])
@@ -179,7 +185,7 @@ def test_a_constant_input_on_a_settled_plant(method):
     u = np.full(400, 3.0)
     _, said = heard(u, 6 + noise(400, 0.01), 25, method=method)
     assert any("only the gain" in warning and "Vary the input" in warning for warning in said)
-    _, said = heard(u, lag(u) + noise(400, 0.01), 25, method=method)  # a step, from rest
+    _, said = heard(u, lag(u) + noise(400, 0.01), 25, method=method)  # a step, from zero
     assert not any("only the gain" in warning for warning in said)
 
 

@@ -119,7 +119,7 @@ def least_noise(y: Array) -> float:
     creeps = np.mean(changes < 1.5 * quantum) > 0.25 and np.ptp(y) > 3.5 * quantum
     return max(float(quantum**2 / 12) * creeps, EXACT)
 
-# %% ../../nbs/library/data/miso.ipynb #82f7a7b2
+# %% ../../nbs/library/data/miso.ipynb #14e88322
 def held_over(x: Array) -> Array:
     """x with each NaN replaced by the last value before it, or at the start by the first one."""
     known = ~np.isnan(x)
@@ -182,10 +182,6 @@ class MisoData:
     def joined(self, signals: list[Array]) -> Array:
         """The used rows of one signal for each run, end to end."""
         return np.concatenate([x[used] for x, used in zip(signals, self.used)])
-
-    def ramp(self, run: Run) -> Array:
-        """Time, in units of the longest run; zero if the signals have no free level to drift."""
-        return np.arange(run.start, run.start + len(run.u)) * (self.offset / self.longest)
 
     def may_move(self, run: Run) -> bool:
         """Whether the plant may be in motion when this run begins."""

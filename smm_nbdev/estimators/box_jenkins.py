@@ -181,12 +181,12 @@ def _score(model: BoxJenkins, point: Point[Polynomials], squares: float) -> floa
         score -= np.log(model.columns.offsets.sum(axis=0) / stiffness[0] ** 2).sum()
     return float(score)
 
-# %% ../../nbs/library/estimators/box_jenkins.ipynb #38d0c273
+# %% ../../nbs/library/estimators/box_jenkins.ipynb #ecd298c2
 class Fitted(NamedTuple):
     """A Box–Jenkins candidate, with what a search needs to go on from it."""
 
     candidate: Candidate
-    structure: Orders
+    orders: Orders
     poles: Polynomials
     steps: int
 

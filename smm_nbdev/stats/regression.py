@@ -96,7 +96,7 @@ class Regression(LaggedRegression):
         fits = zip(self.least_squares(FAINT_RIDGE * self.dof)[0], self.equations)
         return np.array([max(x.squares - h @ x.cross, 1e-8 * self.dof) for h, x in fits])
 
-# %% ../../nbs/library/stats/regression.ipynb #3b8ce437
+# %% ../../nbs/library/stats/regression.ipynb #bbec71c5
 class ArxRegression(LaggedRegression):
     """θ runs through the inputs and pulses (m lags each), the past outputs, and the drift."""
 
@@ -132,8 +132,9 @@ class ArxRegression(LaggedRegression):
         signals += [1.0 * at_start * (k == i) for i in self.pulses]
         if self.n_past:
             signals.append(np.concatenate([np.full(self.n_past, y[0]), y[:-1]]))
-        # After a single step a drift would pass for the response, so the structure search decides.
-        return [*signals, data.ramp(run) * (not data.starts_steady), y]
+        # After a single step a drift would pass for the response, so the order search decides.
+        may_drift = data.offset and not data.starts_steady
+        return [*signals, (run.start + np.arange(len(y))) * (may_drift / data.longest), y]
 
     def _shown(self, hidden: slice) -> list[Mask]:
         shown = np.concatenate(self.data.used)
