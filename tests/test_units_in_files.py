@@ -43,6 +43,7 @@ def read(tmp_path):
     [
         (",".join(TANK), ("min", "kg/h", "mm")),
         ("t/s,Flow (m3/h),Rate (kg/(m2 s))", ("s", "m3/h", "kg/(m2 s)")),
+        ("time,Flow（l/s）,Level［m］", (None, "l/s", "m")),
         ("time_ms,Valve %,Temp °C", ("ms", "%", "°C")),
         ("Seconds,motor[0],gyro[0] (deg/s)", ("Seconds", None, "deg/s")),
         ("times,Valve (inlet),Temp (sensor 2)", (None, None, None)),

@@ -39,7 +39,7 @@ from ..report.plots import AxesLike, get_axes, plot_text
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../nbs/library/api/record.ipynb #736ec3e4
+# %% ../../nbs/library/api/record.ipynb #033559da
 @dataclass(frozen=True, repr=False, eq=False)
 class Record(Labelled):
     """A measured experiment. `u` and `y` are 1-D for one channel, else (samples, channels).
@@ -85,10 +85,17 @@ class Record(Labelled):
         signals = (np.reshape(x, (len(x), -1)).astype(float) for x in (self.u, self.y) if len(x))
         missing = max((np.isnan(x).any(axis=1).sum() for x in signals), default=0)
         channels, (inputs, outputs) = self._channels, self._labels
-        length = channels.duration(len(self.u) * self.dt) if self.dt and self.time_unit else ""
+        samples, step = str(len(self.u)), f"{self.dt:.6g}" if self.dt else "unknown"
+        if self.dt and self.time_unit:
+            samples += f", over {channels.duration(len(self.u) * self.dt)}"
+            step = (
+                channels.duration(self.dt)
+                if channels.has_timestamps
+                else f"{step} {self.time_unit}"
+            )
         return [
-            ("samples", f"{len(self.u)}, over {length}" if length else str(len(self.u))),
-            ("dt", f"{self.dt:.6g} {self.time_unit or ''}".rstrip() if self.dt else "unknown"),
+            ("samples", samples),
+            ("dt", step),
             ("inputs", ", ".join(inputs)),
             ("outputs", ", ".join(outputs)),
             *([("missing", f"{missing} samples")] if missing else []),
@@ -158,7 +165,7 @@ def _stacked(channels: list[Array]) -> Array:
     values.flags.writeable = False
     return values
 
-# %% ../../nbs/library/api/record.ipynb #71f54b94
+# %% ../../nbs/library/api/record.ipynb #bf4de353
 def read_record(
     path: str | os.PathLike[str] | Frame,
     *,
@@ -207,23 +214,23 @@ def read_record(
     with showing("reading", as_flag(progress, "progress"), unit="blocks"), waiting():
         table = _table(path, sheet, decimal)
 
-    u, y, r, told = (
+    u, y, r, t = (
         [] if x is None or x is False else find(table, x) for x in (inputs, outputs, setpoint, time)
     )
-    if len(set(taken := u + y + r + told)) < len(taken):
+    if len(set(taken := u + y + r + t)) < len(taken):
         raise ValueError(f"A column was chosen twice. Give each one role. {listing(table)}")
     free = [k for k in range(len(table.columns)) if k not in taken]
     if time is None:
         clocks = time_columns(table, free, is_uneven=resample is not None)
     else:
-        clocks = chosen_time_columns(table, told, free)
+        clocks = chosen_time_columns(table, t, free)
     u, y = assign(table, [k for k in free if k not in clocks], u, y)
 
     chosen = u + y + r
     if resample is None and not gaps:
         table = _without_idle_end(table, chosen)
     signals = [numbers(table, k, name_of(table, k), decimal, gaps=True) for k in chosen]
-    own = [clock_of(table, clocks, k, is_told=time is not None) for k in chosen]
+    own = [clock_of(table, clocks, k, is_chosen=time is not None) for k in chosen]
     counter = next((k for k, kind in clocks.items() if kind == TimeKind.COUNTER), None)
     timing = Timing(table, chosen, own, decimal, counter)
     if resample is None:

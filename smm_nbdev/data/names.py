@@ -81,14 +81,15 @@ def is_unit(text: str) -> bool:
     is_known = all(x in _SPELLINGS or _SYMBOL.fullmatch(x) for x in factors)
     return text.startswith(("%", "°")) or (bool(factors) and is_known and text not in _NO_UNITS)
 
-# %% ../../nbs/library/data/names.ipynb #850e7b31
+# %% ../../nbs/library/data/names.ipynb #2110bfa0
 _BRACKETED = re.compile(r"(.*?)(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])\s*", re.DOTALL)
+_FULL_WIDTH = str.maketrans("（）［］", "()[]")  # as East Asian keyboards type them
 _SIGN = re.compile(r"(?<![\d\s])\s*(%|°[CFK]?)$")  # but not the end of "Valve at 50 %"
 
 
 def split_label(label: str) -> tuple[str, str | None]:
     """A label without its last bracket, and its unit if it shows one."""
-    if found := _BRACKETED.fullmatch(label):
+    if found := _BRACKETED.fullmatch(label.translate(_FULL_WIDTH)):
         inside = (found[2] or found[3] or "").strip()
         return found[1], inside if is_unit(inside) else None
     sign = _SIGN.search(label)

@@ -277,7 +277,7 @@ def _rises(table: Table, k: int) -> bool:
 def _may_be_temperature(column: Column) -> bool:
     return bool(re.search(r"\bT\d?\b(?! ?[(\[]m?s)", "".join(column.labels[:1])))
 
-# %% ../../nbs/library/io/roles.ipynb #df16a85f
+# %% ../../nbs/library/io/roles.ipynb #2844ddf6
 def _by_name(table: Table, k: int) -> TimeKind | None:
     column = table.columns[k]
     if is_stamped(column.cells):
@@ -334,10 +334,10 @@ def time_columns(table: Table, free: list[int], is_uneven: bool = False) -> dict
     return found
 
 
-def chosen_time_columns(table: Table, told: list[int], free: list[int]) -> dict[int, TimeKind]:
+def chosen_time_columns(table: Table, named: list[int], free: list[int]) -> dict[int, TimeKind]:
     """The column that the user named as time, and a date or time of day that stands beside it."""
-    if not told or not is_stamped(table.columns[told[-1]].cells):
-        is_counter = told and table.declared and _counts(table, told[-1])
-        return dict.fromkeys(told[-1:], TimeKind.AMBIGUOUS if is_counter else TimeKind.NAMED)
-    beside = [k for k in free if abs(k - told[-1]) == 1 and is_stamped(table.columns[k].cells)]
-    return dict.fromkeys(beside[:1] + told[-2:], TimeKind.STAMPED)
+    if not named or not is_stamped(table.columns[named[-1]].cells):
+        is_counter = named and table.declared and _counts(table, named[-1])
+        return dict.fromkeys(named[-1:], TimeKind.AMBIGUOUS if is_counter else TimeKind.NAMED)
+    beside = [k for k in free if abs(k - named[-1]) == 1 and is_stamped(table.columns[k].cells)]
+    return dict.fromkeys(beside[:1] + named[-2:], TimeKind.STAMPED)

@@ -9,7 +9,6 @@ __all__ = ['STAMP_GROWTH', 'BLOCK', 'FOOTER_LINES', 'Parser', 'Extent', 'read_te
 import io
 import re
 from collections.abc import Iterator
-from functools import partial
 from itertools import islice, takewhile
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
@@ -190,7 +189,7 @@ class Parser(NamedTuple):
         columns = [x.astype(float) if x.dtype.kind in "biu" else x for x in columns]
         return columns, np.array([*lines])
 
-# %% ../../nbs/library/io/text.ipynb #cb71c406
+# %% ../../nbs/library/io/text.ipynb #411367e1
 BLOCK = 1 << 20  # bytes or characters: enough to hide the cost of a call, and small beside a result
 FOOTER_LINES = 50  # the most that are looked at
 
@@ -203,19 +202,28 @@ class Extent(NamedTuple):
     is_simple: bool  # whether pandas can take the file's bytes as they are
 
 
-def _newlines(text: str) -> int:
-    return int(np.count_nonzero(np.frombuffer(text.encode(), np.uint8) == ord("\n")))
+def _newlines(raw: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(raw, np.uint8) == ord("\n")))
 
 
-def _extent(path: Path) -> Extent:
-    count, tail, is_simple = 1, "", True
+def _is_simple(raw: bytes) -> bool:
+    codes = np.frombuffer(raw, np.uint8)
+    has_bare_return = b"\r" in raw and np.any((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n")))
+    return not (has_bare_return or raw.endswith(b"\r") or b"\x00" in raw or b"\x1b" in raw)
+
+
+def _extent(path: Path, is_simple: bool = True) -> Extent:
+    """Counted in the file's own bytes if it is simple, which is quicker than decoding them."""
+    count, tail = 1, b""
     with open_text(path) as file:
-        for text in iter(partial(file.read, BLOCK), ""):
-            count += _newlines(text)
-            is_simple &= "\x00" not in text and "\x1b" not in text
-            tail = text if len(text) == BLOCK else tail + text
-        is_simple &= file.encoding in ("utf-8", "cp1252") and file.newlines != "\r"
-    return Extent(count, tail, is_simple)
+        while raw := file.buffer.read(BLOCK) if is_simple else file.read(BLOCK).encode():
+            raw += file.buffer.read(1) if is_simple and raw.endswith(b"\r") else b""
+            if is_simple and not _is_simple(raw):
+                return _extent(path, is_simple=False)
+            count += _newlines(raw)
+            tail = raw if len(raw) >= BLOCK else tail + raw
+    text = tail.decode(file.encoding if is_simple else "utf-8", "replace")
+    return Extent(count, text.replace("\r\n", "\n"), is_simple)
 
 
 def _is_data(line: str, d: Dialect) -> bool:
@@ -231,7 +239,7 @@ def _last_line(extent: Extent, d: Dialect) -> int:
     remarks = list(takewhile(lambda line: not _is_data(line, d), lines))
     return max(extent.n_lines - len(remarks), d.start + 1)
 
-# %% ../../nbs/library/io/text.ipynb #7b27562d
+# %% ../../nbs/library/io/text.ipynb #c9e60e9e
 def _blocks(file: TextIO) -> Iterator[str]:
     """What is left of the file in whole lines, never cut within quotation marks."""
     while text := file.read(BLOCK) + file.readline():
@@ -262,7 +270,7 @@ def _in_blocks(path: Path, parser: Parser, last: int) -> tuple[list[Array], Arra
     with open_text(path) as file:
         list(islice(file, d.start))
         for text in _blocks(file):
-            count = _newlines(text) + 1
+            count = _newlines(text.encode()) + 1
             if (beyond := line + count - last) > 0:
                 text, count = text.rsplit("\n", beyond)[0], count - beyond
             if count <= 0:

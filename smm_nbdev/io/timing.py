@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arguments import Array, Step, as_step
-from ..core.errors import collecting, option, warn
+from ..core.errors import collecting, noting, option, warn
 from ..data.channels import Channels
 from smm_nbdev.data.grid import (
     Grid,
@@ -49,7 +49,7 @@ from smm_nbdev.io.tables import (
     require_filled,
 )
 
-# %% ../../nbs/library/io/timing.ipynb #98c4baf8
+# %% ../../nbs/library/io/timing.ipynb #63434a08
 class Clock(NamedTuple):
     """Where a signal's time is told: in up to two columns, by declared steps, both or neither."""
 
@@ -87,10 +87,12 @@ def _own_columns(table: Table, found: dict[int, TimeKind], k: int) -> tuple[int,
     return tuple(chosen[: 2 if found[best] == TimeKind.STAMPED else 1])
 
 
-def clock_of(table: Table, candidates: dict[int, TimeKind], k: int, is_told: bool = False) -> Clock:
+def clock_of(
+    table: Table, candidates: dict[int, TimeKind], k: int, is_chosen: bool = False
+) -> Clock:
     """The clock of column k. If the user named the `candidates`, they hold for every signal."""
     signal = table.columns[k]
-    if is_told and candidates:
+    if is_chosen and candidates:
         if (n := len(table.columns[last := [*candidates][-1]].cells)) != len(signal.cells):
             raise ValueError(
                 f"{name_of(table, last)!r} has {n} times, and {name_of(table, k)!r} has "
@@ -115,7 +117,7 @@ def clock_of(table: Table, candidates: dict[int, TimeKind], k: int, is_told: boo
     found = sorted((i for i in near if candidates[i] in family), key=candidates.__getitem__)
     return Clock(_own_columns(table, {i: candidates[i] for i in found}, k), kind, declared)
 
-# %% ../../nbs/library/io/timing.ipynb #0a41e0bd
+# %% ../../nbs/library/io/timing.ipynb #608be223
 COLUMN_UNITS = "s", "ms", "µs", "ns", "min", "h", "d"  # in which a column may agree with a step
 
 
@@ -136,11 +138,9 @@ def _declared_sampling(clock: Clock, signal: Column) -> Sampling:
     other = next((x for x in clock.declared if not same_step(x.dt, first.dt)), None)
     is_foreign = signal.home and _nearness(first.home, signal.home) == (0, False)
     if other or is_foreign:
-        catch = (
-            f"{other.name} gives {other.dt:g}" if other else "it was not saved beside the signals"
-        )
+        why = f"{other.name} gives {other.dt:g}" if other else "it was not saved beside the signals"
         warn(
-            f"The sample time {first.dt:g} is taken from {first.name}, but {catch}. "
+            f"The sample time {first.dt:g} is taken from {first.name}, but {why}. "
             f"Pass {option('dt', ...)} to settle it."
         )
     return Sampling(first.dt, first.unit)
@@ -170,7 +170,7 @@ def _sampling(table: Table, clock: Clock, k: int, seen: float | None) -> Samplin
     )
     return taken
 
-# %% ../../nbs/library/io/timing.ipynb #fc6c2a52
+# %% ../../nbs/library/io/timing.ipynb #a3a1913a
 class Timing(NamedTuple):
     """The clocks of the chosen columns of a table."""
 
@@ -243,7 +243,7 @@ class Timing(NamedTuple):
     def _given(self, dt: Step, grid: Grid | None) -> Sampling:
         """The sampling under the user's `dt`, which settles whatever is amiss with the file's."""
         logged = Sampling()
-        with collecting(), suppress(ValueError):
+        with collecting(), noting(), suppress(ValueError):
             logged = self._logged(grid)
         return Sampling.of(logged.applied_to(Channels()).resampled(dt))
 

@@ -117,7 +117,7 @@ def _leaves(value: object, path: Home = (), title: str = "") -> Iterator[Leaf]:
         if array.dtype.kind in "biufcMm" and array.size:
             yield Leaf(path, refusal(".".join(path), array.shape, 0) or array.squeeze(), title)
 
-# %% ../../nbs/library/io/workspaces.ipynb #4b05ef2d
+# %% ../../nbs/library/io/workspaces.ipynb #41a0e0a5
 _STEP_NAME = re.compile(
     r"dt|t_?s|[tx]_?inc|tinterval|"
     r"sampl(e|ing)_?(time|period|interval)|(?P<rate>f_?s|sampl(e|ing)_?(rate|freq(uency)?))",
@@ -158,7 +158,7 @@ def _columns(leaf: Leaf, array: Array, stem: str, home: Home) -> Iterator[Column
 
 
 def _thinned(leaves: list[Leaf]) -> list[Leaf]:
-    """The leaves, with the widest matrices unread for as long as they crowd out the rest."""
+    """The leaves, with the widest matrices unread for as long as they crowd out the others."""
     shapes = (() if isinstance(x.value, Unread) else x.value.shape for x in leaves)
     widths = [min(shape) if len(shape) == 2 else 0 for shape in shapes]
     total, leaves = sum(widths) + len(leaves), list(leaves)
