@@ -90,7 +90,7 @@ def as_frequencies(omega: ArrayLike, dt: float) -> Array:
         )
     return values
 
-# %% ../../nbs/library/analysis/frequency.ipynb #72ac0a5b
+# %% ../../nbs/library/analysis/frequency.ipynb #6ba562b6
 def second_opinion(data: Dataset) -> Model | None:
     """The model that "auto" finds in the same data; None if no output moves."""
     with collecting():  # the estimate has already said what is wrong with the channels
@@ -100,8 +100,8 @@ def second_opinion(data: Dataset) -> Model | None:
 
 def with_response_of(model: Model, other: Model) -> Model:
     """The model with another's response and gain, and its own table of coefficients."""
-    model = replace(model, terms=other.terms, memory=other.memory, is_fir=other.is_fir)
-    return replace(model, gain=other.gain, gain_std=other.gain_std)
+    parts = "terms", "memory", "is_fir", "gain", "gain_std"
+    return replace(model, **{name: getattr(other, name) for name in parts})
 
 # %% ../../nbs/library/analysis/frequency.ipynb #90d61651
 CHANCE = 2.0  # standard errors: the distance that is put down to noise

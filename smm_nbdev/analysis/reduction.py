@@ -48,13 +48,13 @@ def _from_step(h: Array, gain: Array, order: int) -> StateSpace:
     A, X, C, _ = stable_model(np.concatenate([h[:1], to_come]), order)
     return A, X - A @ X, C, h[0]
 
-# %% ../../nbs/library/analysis/reduction.ipynb #44f91e12
+# %% ../../nbs/library/analysis/reduction.ipynb #8b619940
 NOISE_ALLOWANCE = 2.0  # times the expected energy of the estimate's errors
 MOST_WITNESS_STATES = 10  # a response that needs more is too intricate to extrapolate
 
 
 def extrapolated_gain(model: Model, j: int, i: int) -> float | None:
-    """The gain of one pair of an FIR with the tail that its shape implies; None if it implies none."""
+    """One pair's gain with the tail that an FIR's shape implies; None if it implies none."""
     h, first = model.h[:, j, i], model.delay(j, i)
     if first is None or len(h) - first < 3:  # the construction needs three terms
         return None
@@ -80,8 +80,8 @@ def _gain_to_keep(model: Model) -> Array:
             warn(
                 f"The response {model.channels.pair_name(j, i)} seems not to have died out by "
                 f"{option('n_lags', len(model.h))}, so the reduced model continues it. Its gain is "
-                f"{listed(extrapolated)}, where h sums to {listed(gain[j, i])}. Estimate again with "
-                f"a larger {option('n_lags')}, or with {option('method', 'auto')}."
+                f"{listed(extrapolated)}, where h sums to {listed(gain[j, i])}. Estimate again "
+                f"with a larger {option('n_lags')}, or with {option('method', 'auto')}."
             )
             gain[j, i] = extrapolated
     return gain

@@ -35,14 +35,14 @@ def past_responses(model: Model, rows: int) -> Array:
     step = model.impulse(rows + edges[-1])[:, 0].cumsum(axis=0)
     return np.diff(np.stack([step[edge : edge + rows] for edge in edges], axis=2), axis=2)
 
-# %% ../../nbs/library/analysis/residuals.ipynb #e0f29243
+# %% ../../nbs/library/analysis/residuals.ipynb #9e9d1b59
 WIDTHS = np.geomspace(1e-3, 3, 15)  # of the prior, in swings of the input
 MOVING_START = 9.0  # the gain in −2 log likelihood that it needs: three standard errors
 NOISE_SHARES = np.geomspace(1e-14, 1, 43)  # of the errors' mean square, that may be noise
 
 
 def _shrunk_fit(X: Array, e: Array) -> Array:
-    """The coefficients of e on the columns X under the best prior; zero unless they clearly help."""
+    """The coefficients of e on the columns X under the best prior; zero unless they help."""
     U, values, Vt = np.linalg.svd(X, full_matrices=False)
     seen, rows = U.T @ e, len(e)
     beyond = np.sum((e - U @ seen) ** 2)

@@ -188,7 +188,7 @@ def _as_skip(skip: int | None, model: Model, u: Array) -> int:
         raise ValueError(f"Validation needs at least {need} samples. Hold out more.")
     return skip
 
-# %% ../../nbs/library/api/result.ipynb #210be116
+# %% ../../nbs/library/api/result.ipynb #44c81ce4
 MOST_SUMMARY_MODELS = 4  # pairs that get a process model unasked, at a fraction of a second each
 MOST_REPORTED_MODELS = 9  # pairs whose process models a report waits for
 
@@ -359,7 +359,7 @@ class Estimate(Labelled):
         return self.h - reach, self.h + reach
 
     def predict(self, u: ArrayLike | Recording) -> Array:
-        """The output for the input `u`, or a Record's, starting in steady state at the operating point.
+        """The output for the input `u`, or a Record's, from steady state at the operating point.
 
         Named channels are matched by name, and a sample time other than the model's is refused.
 
@@ -391,8 +391,8 @@ class Estimate(Labelled):
             less 1, or half the record if that is less. With 0 the whole record is scored.
         ahead : predict each sample from the outputs up to this many samples before it, as well as
             from the input. By default the model runs freely, on the input alone.
-        at_rest : take the record to start in steady state. By default its initial state is estimated,
-            if it plainly starts in mid-run and that matters to the samples that are scored.
+        at_rest : take the record to start in steady state. By default its initial state is
+            estimated, if it plainly starts in mid-run and that matters to the scored samples.
 
         >>> u = smm.prbs(63)
         >>> smm.Estimate(np.array([2.0, 0]), np.zeros((2, 2)), "ls").validate(u, 2 * u).fit
@@ -551,7 +551,7 @@ class Estimate(Labelled):
         """A python-control system like `to_scipy`'s, or one of at most `order` states.
 
         That one is stable but for an integrator, and keeps the gain of a response that has died
-        out. It warns if the states are too few, or if it adds a tail that the shape of `h` implies.
+        out. It warns if the states are too few, or if it adds a tail that `h` implies.
         python-control's `impulse_response` applies a pulse of height 1/dt, so it shows h/dt.
 
         >>> h = smm.paper_plant().impulse_response(60)

@@ -18,7 +18,7 @@ from ..core.arguments import Array, Step, as_step
 from ..core.text import Summary, listed, quantity, with_error
 from .grid import same_step
 
-# %% ../../nbs/library/data/channels.ipynb #53b33ac9
+# %% ../../nbs/library/data/channels.ipynb #fd310cf5
 Units: TypeAlias = tuple[str | None, ...]  # one for each channel
 LONG_UNITS = {  # the seconds in each, and the shortest time that reads better in it
     "days": (86_400, 3 * 86_400),
@@ -76,7 +76,7 @@ class Channels:
         return len(self.output_names)
 
     def named(self, inputs: Sequence[str], outputs: Sequence[str]) -> "Channels":
-        """These channels under other names, without units. An empty list leaves that side as it is."""
+        """These channels under other names, without units. An empty list keeps that side."""
         u, y = ((x,) if isinstance(x, str) else tuple(x) for x in (inputs or (), outputs or ()))
         return replace(
             self,
@@ -159,14 +159,14 @@ class Channels:
         return quantity(f"{self.dt / size:.6g}", unit) if self.dt else "unknown"
 
     def time_axis(self, n_samples: int, counted: str = "sample") -> tuple[Array, str]:
-        """The times of so many samples and their axis's label, which is `counted` without a `dt`."""
+        """The times of so many samples, and a label for them: `counted` without a `dt`."""
         if not self.dt:
             return np.arange(n_samples), counted
         size, unit = self._readable(n_samples * self.dt)
         return np.arange(n_samples) * (self.dt / size), _with_unit("time", unit)
 
     def lag_axis(self, n_lags: int, name: str = "time") -> tuple[Array, str]:
-        """The same for a response. Its unit depends on `dt` alone, so that plots can be overlaid."""
+        """The same for a response. Its unit depends on `dt` alone, so plots can be overlaid."""
         dt = self.dt or 1
         size, unit = self._readable(TYPICAL_LAGS * dt)
         return np.arange(n_lags) * (dt / size), _with_unit(name if self.dt else "lag", unit)

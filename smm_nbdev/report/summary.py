@@ -46,12 +46,12 @@ def pair_facts(model: Model, j: int, i: int, processes: ProcessModels) -> Facts:
     settling = f"over {time(model.memory)}" if settled is None else time(settled)
     return [gain, *timing, ("settling time", settling)]
 
-# %% ../../nbs/library/report/summary.ipynb #2a10eadf
+# %% ../../nbs/library/report/summary.ipynb #7b00cb48
 MOST_LISTED = 25  # pairs in a summary. The report lists them all
 
 
 def leading_facts(model: Model, trust: Trust, processes: ProcessModels | None) -> Facts:
-    """The first lines of a summary. `processes` is None if they are left for the user to ask for."""
+    """The first lines of a summary. `processes` is None if the user must ask for them."""
     pairs, lines = list(np.ndindex(model.gain.shape)), Facts()
     for j, i in pairs[:MOST_LISTED]:
         facts = pair_facts(model, j, i, processes or {})
@@ -60,7 +60,7 @@ def leading_facts(model: Model, trust: Trust, processes: ProcessModels | None) -
     if len(pairs) > MOST_LISTED:
         lines.append(("other pairs", f"{len(pairs) - MOST_LISTED} more; see gain, or to_html"))
     lines.append(("trust", str(trust)))
-    if processes is None:
+    if processes is None and model.h.any():
         lines.append(("time constants", "call process_model() to fit them"))
     return lines
 
