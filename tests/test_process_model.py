@@ -63,7 +63,7 @@ def test_each_form_is_found_with_its_numbers_and_exported(name, test):
     assert exact.to_control(pade=0)(0.05j) == pytest.approx(-1.5 / np.polyval(below, 0.05j))
 
 
-def test_one_step_gives_the_promised_accuracy_and_coverage():
+def test_one_step_gives_the_documented_accuracy_and_coverage():
     rng, errors, covered = np.random.default_rng(0), [], []
     for seed in range(20):
         truth = np.array([-1.5, rng.uniform(20, 100), 0.2 * rng.integers(150)])
@@ -80,7 +80,7 @@ OTHER = smm.prbs(600, hold=4, rng=5)
 SLOW = signal.lfilter([0.05], [1, -0.9], noise(600, 1, 7))
 LOGS = {
     "drift": (U, Y + np.arange(600) / 200),
-    "wander": (U, Y + noise(600, 0.03, 1).cumsum()),
+    "random walk": (U, Y + noise(600, 0.03, 1).cumsum()),
     "sentinels": (U, changed(Y, [50, 300], -9999)),
     "two experiments": ([U[:250], U[300:] + 5], [Y[:250], Y[300:] - 40]),
     "a second input": (np.c_[U, OTHER], Y + smm.paper_plant().respond(OTHER)),
@@ -99,11 +99,11 @@ def test_under_feedback_it_is_the_plant():
 
 
 def test_slow_residuals_widen_the_errors():
-    quiet, wandering = (
+    quiet, slow = (
         smm.estimate(STEP, lag(STEP - 30, 1, 20) + x / x.std() / 5).process_model()
         for x in (noise(240, 1), SLOW[:240])
     )
-    assert wandering.std.gain > 2.5 * quiet.std.gain
+    assert slow.std.gain > 2.5 * quiet.std.gain
 
 
 @pytest.mark.parametrize("method", ["smm", "ls", "kernel"])
@@ -160,6 +160,11 @@ def test_a_lag_within_one_sample_leaves_the_dead_time_open():
     assert abs(model.dead_time - 13) <= 1.96 * model.std.dead_time < 4
     jump = smm.estimate(STEP, np.r_[STEP[:7], STEP[:-7]] + noise(240, 0.3)).process_model()
     assert jump.form == "first order" and 6 <= jump.dead_time < 7
+
+
+def test_a_noise_free_delay_is_of_first_order():
+    model = smm.estimate(U, np.r_[0, 0, U[:-2]]).process_model()
+    assert model.form == "first order" and 1 <= model.dead_time < 2 and model.std.dead_time < 1
 
 
 @pytest.mark.parametrize(

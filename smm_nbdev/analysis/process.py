@@ -36,7 +36,7 @@ from ..stats.diagnostics import autocorrelation_time
 if TYPE_CHECKING:
     import control
 
-# %% ../../nbs/library/analysis/process.ipynb #895fdc77
+# %% ../../nbs/library/analysis/process.ipynb #cd7382da
 class ProcessErrors(NamedTuple):
     """The standard errors of a process model's numbers."""
 
@@ -57,7 +57,7 @@ class ProcessModel(Summary):
 
     Attributes
     ----------
-    form : its name, such as "first order", "second order", "integrating" or "integrating with a lag".
+    form : such as "first order", "second order", "integrating" or "integrating with a lag".
     gain : the lasting change of y for a unit step in u, or an integrator's slope per unit of time.
     time_constants : one for each lag, the slowest first. For a model that rings, both are 1/ω₀,
         so that the denominator of a second order is always T₁T₂s² + 2ζ√(T₁T₂)s + 1.
@@ -251,7 +251,7 @@ def _prepared(
     rival = miso.joined(errors) / y_scale[j]
     return ProcessData(miso, h, i, others, may_drift, least_dead_time, rival), 1 / gains[i]
 
-# %% ../../nbs/library/analysis/process.ipynb #362a8441
+# %% ../../nbs/library/analysis/process.ipynb #db875d86
 TOLERATED = 0.1  # of the response, or of the gain: about what a controller's margins forgive
 CLEAR_ERRORS = 3.0  # standard errors
 CLEAR_LEAD = 20.0  # a lead in deviance that chance and a few more parameters do not give
@@ -322,11 +322,12 @@ def _problem(model: Model, j: int, i: int, fit: ProcessFit, process: ProcessMode
 
 
 def advice(process: ProcessModel, named: bool) -> str:
-    """The warning for a process model with a problem. `named` is whether the user chose its form."""
+    """The warning for a model with a problem. `named` says that the user chose its form."""
     other = f"leave out {option('form', ...)}, " if named else ""
     return (
-        f"The form {process.form!r} does not describe {process.channels}: {process.problem}. Do not "
-        f"rely on its numbers; {other}use the estimate's whole response, or record a clearer test."
+        f"The form {process.form!r} does not describe {process.channels}: {process.problem}. "
+        f"Do not rely on its numbers; {other}use the estimate's whole response, or record a "
+        "clearer test."
     )
 
 # %% ../../nbs/library/analysis/process.ipynb #3a27ac4a

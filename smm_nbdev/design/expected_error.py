@@ -26,6 +26,7 @@ from smm_nbdev.design.prior import (
     pair_prior,
 )
 from ..models.model import Model
+from ..models.noise import NoiseModel
 from ..models.transfer import Filter, settled_from
 
 # %% ../../nbs/library/design/expected_error.ipynb #fb72d10d
@@ -111,7 +112,7 @@ class RegressorMap:
         sums = [part.sum(axis=0) for part in np.split(spectra, firsts[1:])]
         return np.asarray(fft.irfft(np.stack(sums, axis=1), self._length)[..., N - 1 :: -1])
 
-# %% ../../nbs/library/design/expected_error.ipynb #73719854
+# %% ../../nbs/library/design/expected_error.ipynb #19af5f35
 @dataclass(frozen=True, eq=False)
 class OutputModel:
     """What is known of one output."""
@@ -123,8 +124,7 @@ class OutputModel:
     unsettled: bool  # whether the fit will allow for a plant that is not in steady state
 
     def _whitened(self, X: Array, rows: int) -> Array:
-        X = cut_or_padded(X, rows)
-        return X if self.whitener is None else np.asarray(signal.lfilter(*self.whitener, X, axis=0))
+        return NoiseModel(whitener=self.whitener).whiten(cut_or_padded(X, rows))
 
     def _echo(self, N: int) -> int:
         """The lags by which whitening lengthens a response."""

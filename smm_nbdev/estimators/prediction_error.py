@@ -10,6 +10,7 @@ __all__ = ['Theta', 'FIRST_DAMPING', 'RETRY_DAMPING', 'RETRIES', 'consecutive', 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Generic, TypeVar
 
@@ -22,14 +23,14 @@ from ..core.runtime import tick
 from ..data.miso import EXACT, MisoData
 from ..models.transfer import inverse_filter
 
-# %% ../../nbs/library/estimators/prediction_error.ipynb #9d33bccd
+# %% ../../nbs/library/estimators/prediction_error.ipynb #07471c46
 def consecutive(sizes: Iterable[int], first: int = 0) -> list[slice]:
     """Slices of these sizes, end to end."""
     return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=first))]
 
 
 class SharedColumns:
-    """The regressors that all structures share, on the used rows. `moving` numbers the runs with a transient."""
+    """The regressors that all structures share. `moving` numbers the runs with a transient."""
 
     def __init__(self, data: MisoData, drift: bool, moving: Sequence[int]) -> None:
         runs = data.runs
@@ -39,12 +40,18 @@ class SharedColumns:
         for column, k in enumerate(moving):
             self.pulses[k][0, column] = 1
 
-        experiments = data.joined([np.full(len(run.u), run.experiment) for run in runs])
-        own = 1.0 * (experiments[:, None] == np.unique(experiments))
+        self.experiments = data.joined([np.full(len(run.u), run.experiment) for run in runs])
+        self.times = data.joined([run.start + np.arange(len(run.u)) for run in runs])
+        own = 1.0 * (self.experiments[:, None] == np.unique(self.experiments))
         self.offsets = self.levels = own if data.offset else own[:, :0]
         if drift:
-            time = data.joined([run.start + np.arange(len(run.u)) for run in runs])
-            self.levels = np.hstack([self.offsets, time[:, None] * (own / data.longest)])
+            self.levels = np.hstack([self.offsets, self.times[:, None] * (own / data.longest)])
+
+    @cached_property
+    def spacing(self) -> Array:
+        """The samples from each row to the one before, which are infinite between experiments."""
+        is_first = np.diff(self.experiments, prepend=-1) != 0
+        return np.where(is_first, np.inf, np.diff(self.times, prepend=0).clip(1))
 
     def fill(self, X: Array, drives: list[Array], a: Array, lags: Sequence[range]) -> None:
         """Write into X's first columns each drive of each run, filtered by 1/A, at its own lags."""
@@ -53,7 +60,7 @@ class SharedColumns:
             for x, own_lags, block in zip(inverse_filter(drive, a).T, lags, blocks):
                 X[rows, block] = lag_matrix(x, own_lags)[used]
 
-# %% ../../nbs/library/estimators/prediction_error.ipynb #90e3fb3e
+# %% ../../nbs/library/estimators/prediction_error.ipynb #54a17b1e
 Theta = TypeVar("Theta")
 
 
@@ -65,10 +72,7 @@ class Point(Generic[Theta]):
     X: Array
     b: Array
     e: Array
-
-    @property
-    def squares(self) -> float:
-        return float(self.e @ self.e)
+    squares: float  # of e
 
 
 class Structure(ABC, Generic[Theta]):
@@ -99,15 +103,16 @@ class Structure(ABC, Generic[Theta]):
         equations = self.equations(theta)
         X, y, R = equations[:, :-1], equations[:, -1], qr_r(equations)
         b = solve_upper(R[:-1, :-1], R[:-1, -1]) if X.size else np.zeros(0)
-        return Point(theta, X, b, y - X @ b)
+        e = y - X @ b
+        return Point(theta, X, b, e, float(e @ e))
 
-    def jacobian(self, point: Point[Theta], derivatives: Array) -> Array:
-        """[X, derivatives, residuals], over the equations for the step's prior."""
+    def jacobian(self, point: Point[Theta], derivatives: Array, prior: float | Array) -> Array:
+        """[X, derivatives, residuals], above the equations of a prior on θ with these weights."""
         (height, n_linear), n_theta = point.X.shape, derivatives.shape[1]
         J = np.zeros((height + n_theta, n_linear + n_theta + 1), order="F")
         J[:height, :n_linear], J[:height, -1] = point.X, point.e
         J[: len(derivatives), n_linear:-1] = derivatives
-        np.fill_diagonal(J[height:, n_linear:-1], self.step_prior(point))
+        np.fill_diagonal(J[height:, n_linear:-1], prior)
         return J
 
     def variance(self, point: Point[Theta]) -> float:
@@ -119,7 +124,7 @@ def covariance_root(R: Array) -> Array:
     """From the triangle of a Jacobian, a root S of the covariance SSᵀ of b and θ, for σ = 1."""
     return np.asarray(lapack.dtrtri(R[:-1, :-1])[0]) if len(R) > 1 else R[:0, :0]
 
-# %% ../../nbs/library/estimators/prediction_error.ipynb #a92a4039
+# %% ../../nbs/library/estimators/prediction_error.ipynb #da203b92
 FIRST_DAMPING, RETRY_DAMPING, RETRIES = 1e-4, 1e-2, 6  # each retry shortens the step twentyfold
 
 
@@ -152,7 +157,9 @@ def gauss_newton(
     while steps < structure.max_steps:
         tick()
         steps += 1
-        R = qr_r(structure.jacobian(point, structure.derivatives(point)))
+        R = qr_r(
+            structure.jacobian(point, structure.derivatives(point), structure.step_prior(point))
+        )
         before, within_reach = point.squares, float(np.sum(R[len(point.b) : -1, -1] ** 2))
         negligible = structure.tolerance * structure.variance(point)
         if within_reach < negligible or (is_hopeless and is_hopeless(point, within_reach)):

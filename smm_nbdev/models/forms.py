@@ -43,7 +43,7 @@ LAG = Parameter("time constant", lambda n: (0.02, 30 * n), lambda n: np.geomspac
 # At the upper bound the second lag is under a ten-thousandth of the first.
 DAMPING = Parameter("damping", lambda n: (1e-4, 100), lambda n: [1.0], is_time=False)
 
-# %% ../../nbs/library/models/forms.ipynb #de5ab80a
+# %% ../../nbs/library/models/forms.ipynb #ebc8a9bd
 Form: TypeAlias = Literal["first order", "second order", "integrating", "integrating with a lag"]
 HIDDEN_LAGS = 0.3, 0.9  # shares of a simpler form's dead time that may really be another lag
 
@@ -54,6 +54,10 @@ def _product(factors: Iterable[list[complex]]) -> Array:
     for factor in factors:
         total = np.convolve(total, factor)
     return total.real
+
+
+def _polynomial(time_constants: Sequence[complex], times_s: bool = False) -> Array:
+    return _product([[T, 1] for T in time_constants] + [[1, 0]] * times_s)
 
 
 def _printed(time_constants: list[complex]) -> list[str]:
@@ -138,8 +142,7 @@ class ProcessForm:
 
     def polynomials(self) -> tuple[Array, Array]:
         """The numerator and the denominator in s, without the dead time."""
-        below = [[T, 1] for T in self.lags()] + [[1, 0]] * self.integrates
-        return _product([T, 1] for T in self.leads()), _product(below)
+        return _polynomial(self.leads()), _polynomial(self.lags(), self.integrates)
 
     def formula(self, gain: float) -> str:
         above = [f"{gain:.4g}", *_printed(self.leads()), f"exp({0 - self.dead_time:.4g} s)"]
@@ -151,7 +154,8 @@ class ProcessForm:
     def sampled(self) -> tuple[int, Transfer]:
         """The delay in samples until it first responds, and the exact model from there on."""
         delay = math.floor(self.dead_time) + 1
-        return delay, _sampled(type(self), tuple(self.values[1:]), delay - self.dead_time)
+        first = delay - self.dead_time
+        return delay, _sampled(tuple(self.lags()), tuple(self.leads()), self.integrates, first)
 
     def simulate(self, u: Array) -> Array:
         """The output for one input, from zero initial conditions."""
@@ -164,10 +168,11 @@ class ProcessForm:
 
 
 @lru_cache  # a search tries the same parameters at many whole delays
-def _sampled(form: type[ProcessForm], parameters: tuple[float, ...], first: float) -> Transfer:
-    """The plant without its dead time, read at the times `first`, `first` + 1, and so on."""
-    plant = form(np.array([0, *parameters]))
-    above, below = plant.polynomials()
+def _sampled(
+    lags: Sequence[complex], leads: Sequence[complex], integrates: bool, first: float
+) -> Transfer:
+    """A plant without dead time, read at the times `first`, `first` + 1, and so on."""
+    above, below = _polynomial(leads), _polynomial(lags, integrates)
     # The step response is the impulse response of G(s)/s, here in companion form.
     size = len(below)
     A, C = np.eye(size, k=-1), np.zeros(size)
@@ -175,7 +180,7 @@ def _sampled(form: type[ProcessForm], parameters: tuple[float, ...], first: floa
     step = markov_parameters(
         linalg.expm(A), linalg.expm(A * first)[:, 0], C, np.zeros(()), size + 1
     )
-    poles = [np.exp(-1 / T) for T in plant.lags()] + [1] * plant.integrates
+    poles = [np.exp(-1 / T) for T in lags] + [1] * integrates
     a = _product([1, -pole] for pole in poles)
     return Transfer(np.convolve(a, step[1:] - step[:-1])[None, :size], a)
 

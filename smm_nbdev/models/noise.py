@@ -19,7 +19,7 @@ from ..core.arguments import Array
 from ..core.linalg import convolve, lag_matrix, qr_r
 from .transfer import Filter, Transfer, stabilised
 
-# %% ../../nbs/library/models/noise.ipynb #5728a26a
+# %% ../../nbs/library/models/noise.ipynb #91ca8dbf
 MOST_TERMS = 30  # enough for a few hums, or for a slow disturbance under white noise
 ROWS_PER_TERM = 10  # so that on a short record the terms cannot explain everything
 
@@ -48,10 +48,7 @@ class NoiseModel(NamedTuple):
 
     def whiten(self, v: Array) -> Array:
         """The innovations of v, or of each of its columns, from zero initial conditions."""
-        if self.whitener is None:
-            return v
-        # The tiny constant keeps a decaying tail out of the slow subnormal range.
-        return np.asarray(signal.lfilter(*self.whitener, v + 1e-100, axis=0))
+        return np.asarray(signal.lfilter(*self.whitener, v, axis=0)) if self.whitener else v
 
     def forecast_errors(self, v: Array, ahead: int) -> Array:
         """The errors in forecasting the disturbance v from `ahead` samples before."""

@@ -28,16 +28,16 @@ from .regularised import LEAST_UNKNOWNS
 from smm_nbdev.estimators.box_jenkins import (
     PRIOR_LAGS,
     BoxJenkins,
-    Fitted,
+    BoxJenkinsFit,
     Orders,
     Polynomials,
     Scale,
-    fit_structure,
+    fit_box_jenkins,
 )
 from ...models.transfer import Realisation, Transfer, onset, stabilised
 from ...stats.regression import PILOT_ROWS
 
-# %% ../../../nbs/library/estimators/auto/search.ipynb #71918f83
+# %% ../../../nbs/library/estimators/auto/search.ipynb #73f0ad2f
 REALISED_LAGS = 200  # enough for 16 poles, and its decomposition takes a millisecond or two
 NOISE_ORDERS = 0, 1, 2, 4  # white; a random walk or a low-pass; a hum; anything else
 
@@ -59,19 +59,19 @@ def _disturbance_poles(data: MisoData, guide: Candidate, scale: Scale) -> Polyno
     poles, best = Polynomials(np.ones(1), np.ones(1), np.array([1, -rho])), None
     for order in NOISE_ORDERS:
         model = BoxJenkins(alone, Orders(0, (), order), scale)
-        fitted = fit_structure(model, poles.with_noise_order(order), BOX_JENKINS)
+        fitted = fit_box_jenkins(model, poles.with_noise_order(order), BOX_JENKINS)
         if best and fitted.candidate.score > best.candidate.score:
             break
-        best, poles = fitted, fitted.poles if order else poles
-    return best.poles if best else poles
+        best, poles = fitted, fitted.polynomials if order else poles
+    return best.polynomials if best else poles
 
-# %% ../../../nbs/library/estimators/auto/search.ipynb #4cbf03f1
+# %% ../../../nbs/library/estimators/auto/search.ipynb #7500196b
 Start: TypeAlias = tuple[Orders, Polynomials]
-Move: TypeAlias = Callable[[Fitted, int], Start]
+Move: TypeAlias = Callable[[BoxJenkinsFit, int], Start]
 
 
-def _toggle_transient(fit: Fitted, stride: int) -> Start:
-    return fit.orders._replace(transient=not fit.orders.transient), fit.poles
+def _toggle_transient(fit: BoxJenkinsFit, stride: int) -> Start:
+    return fit.orders._replace(transient=not fit.orders.transient), fit.polynomials
 
 
 def _unbalanced(data: MisoData) -> bool:
@@ -79,41 +79,43 @@ def _unbalanced(data: MisoData) -> bool:
     return data.offset and not data.starts_steady
 
 
-def _toggle_drift(data: MisoData, fit: Fitted, stride: int) -> Start:
+def _toggle_drift(data: MisoData, fit: BoxJenkinsFit, stride: int) -> Start:
     old = fit.orders
-    return old._replace(drift=not old.drift or (old.integrator and _unbalanced(data))), fit.poles
+    return old._replace(
+        drift=not old.drift or (old.integrator and _unbalanced(data))
+    ), fit.polynomials
 
 
-def _change_noise_order(change: int, fit: Fitted, stride: int) -> Start:
+def _change_noise_order(change: int, fit: BoxJenkinsFit, stride: int) -> Start:
     place = min(max(NOISE_ORDERS.index(fit.orders.noise_order) + change, 0), len(NOISE_ORDERS) - 1)
-    return fit.orders._replace(noise_order=NOISE_ORDERS[place]), fit.poles
+    return fit.orders._replace(noise_order=NOISE_ORDERS[place]), fit.polynomials
 
 
-def _move_lags(i: int, first: int, last: int, fit: Fitted, stride: int) -> Start:
+def _move_lags(i: int, first: int, last: int, fit: BoxJenkinsFit, stride: int) -> Start:
     """Move the first and the last lag of input i's numerator."""
     lags = list(fit.orders.lags)
     lags[i] = range(lags[i].start + first * stride, lags[i].stop + last * stride)
-    return fit.orders._replace(lags=tuple(lags)), fit.poles
+    return fit.orders._replace(lags=tuple(lags)), fit.polynomials
 
 
-def _change_order(change: int, fit: Fitted, stride: int) -> Start:
+def _change_order(change: int, fit: BoxJenkinsFit, stride: int) -> Start:
     old, order = fit.orders, max(fit.orders.order + change, 0)
-    f = np.r_[fit.poles.f, 0]
+    f = np.r_[fit.polynomials.f, 0]
     if change < 0:
-        stable_part = Transfer(fit.candidate.plant.b, fit.poles.f)
+        stable_part = Transfer(fit.candidate.plant.b, fit.polynomials.f)
         f = _polynomial(_realised(stable_part, [x.start for x in old.lags], 4 * len(f)), order)
     lags = tuple(range(x.start, max(x.stop + change, x.start + 1)) for x in old.lags)
-    return old._replace(order=order, lags=lags), fit.poles._replace(f=f)
+    return old._replace(order=order, lags=lags), fit.polynomials._replace(f=f)
 
 
-def _integrate(data: MisoData, fit: Fitted, stride: int) -> Start:
+def _integrate(data: MisoData, fit: BoxJenkinsFit, stride: int) -> Start:
     """Put a pole at exactly 1, if it is too slow to settle well within the record."""
-    old, roots = fit.orders, np.roots(fit.poles.f)
-    if old.integrator or not outlasts(fit.poles.f, data.longest):
-        return old, fit.poles
+    old, roots = fit.orders, np.roots(fit.polynomials.f)
+    if old.integrator or not outlasts(fit.polynomials.f, data.longest):
+        return old, fit.polynomials
     f = np.atleast_1d(np.poly(np.delete(roots, np.abs(roots - 1).argmin())).real)
     new = old._replace(order=old.order - 1, integrator=True, drift=old.drift or _unbalanced(data))
-    return new, fit.poles._replace(f=stabilised(f))
+    return new, fit.polynomials._replace(f=stabilised(f))
 
 
 def _moves(data: MisoData, white: bool) -> list[Move]:
@@ -126,7 +128,7 @@ def _moves(data: MisoData, white: bool) -> list[Move]:
     moves += [] if white else [partial(_change_noise_order, 1)]
     return [*moves, partial(_change_order, -1), partial(_change_order, 1), moves[0]]
 
-# %% ../../../nbs/library/estimators/auto/search.ipynb #6883192c
+# %% ../../../nbs/library/estimators/auto/search.ipynb #0a1ee07d
 ROWS_PER_PARAMETER = 3  # with fewer, a search among many models finds one that fits the noise
 PATIENCE = 3  # orders in a row without progress. A ringing mode needs two, and may be missed once
 HOPELESS = 10.0  # a fit that cannot come this near the best score is not polished
@@ -148,10 +150,10 @@ class Search:
     def __init__(self, data: MisoData, scale: Scale, white: bool, work: float) -> None:
         self.data, self.scale, self.work = data, scale, work
         self.structure, self.moves = OUTPUT_ERROR if white else BOX_JENKINS, _moves(data, white)
-        self.found: dict[Orders, Fitted] = {}
+        self.found: dict[Orders, BoxJenkinsFit] = {}
 
     @property
-    def best(self) -> Fitted:
+    def best(self) -> BoxJenkinsFit:
         return min(self.found.values(), key=lambda fit: fit.candidate.score)
 
     def attempt(self, orders: Orders, poles: Polynomials, bar: float = np.inf) -> None:
@@ -164,7 +166,9 @@ class Search:
         cost = model.height * (model.size + FILTER_COLUMNS) ** 2 + STEP_OVERHEAD * len(data.runs)
         if model.size * ROWS_PER_PARAMETER > data.rows or cost > self.work:
             return
-        fit = fit_structure(model, poles.with_noise_order(orders.noise_order), self.structure, bar)
+        fit = fit_box_jenkins(
+            model, poles.with_noise_order(orders.noise_order), self.structure, bar
+        )
         self.work -= fit.steps * cost
         if orders.integrator and not fit.candidate.reaches_integrator().any():
             fit = fit._replace(candidate=fit.candidate._replace(score=np.inf))
