@@ -1,4 +1,4 @@
-""" "auto" finds the whole response of planted plants, with default settings. Any warning fails a test."""
+""" "auto" finds planted plants whole, with default settings. Any warning fails a test."""
 
 import pickle
 

@@ -119,7 +119,7 @@ def least_noise(y: Array) -> float:
     creeps = np.mean(changes < 1.5 * quantum) > 0.25 and np.ptp(y) > 3.5 * quantum
     return max(float(quantum**2 / 12) * creeps, EXACT)
 
-# %% ../../nbs/library/data/miso.ipynb #14e88322
+# %% ../../nbs/library/data/miso.ipynb #d78482c2
 def held_over(x: Array) -> Array:
     """x with each NaN replaced by the last value before it, or at the start by the first one."""
     known = ~np.isnan(x)
@@ -193,6 +193,6 @@ class MisoData:
         return sum(map(self.may_move, self.runs))
 
     def guided_by(self, predictions: list[Array]) -> "MisoData":
-        """The same data, with better stand-ins in its gaps."""
+        """The same data, with better stand-ins in their gaps."""
         filled = [x + held_over(run.y[:, 0] - x) for run, x in zip(self.runs, predictions)]
         return replace(self, filled=filled)

@@ -23,7 +23,7 @@ from ..data.dataset import Dataset, Run, stretches
 from ..data.miso import EXACT, MisoData
 from ..models.transfer import onset
 
-# %% ../../nbs/library/stats/regression.ipynb #006e1018
+# %% ../../nbs/library/stats/regression.ipynb #ed4e9777
 class NormalEquations(NamedTuple):
     """All that a Gaussian fit needs to know of one output."""
 
@@ -35,7 +35,7 @@ class NormalEquations(NamedTuple):
 
 
 class LaggedRegression:
-    """y ≈ Φθ, where the last n_y rows of Z are outputs. θ lists one signal's lags, then the next's."""
+    """y ≈ Φθ, with outputs in the last n_y rows of Z. θ lists each signal's lags in turn."""
 
     def __init__(self, Z: SignalMatrix, n_y: int = 1, least_noise: float = EXACT) -> None:
         self.Z, self.size, self.dof = Z, Z.n_rows - n_y, max(Z.n_free, 1)
