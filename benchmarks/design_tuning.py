@@ -27,7 +27,7 @@ KINDS = {
     "step, energy": (8, (50, 150), ENERGY | STEP),
     "step, box": (8, (50, 150), BOX | STEP | {"starts": 1}),
     "step, long": (8, (300, 900), ENERGY | STEP),
-    "IPOPT": (20, (50, 80), BOX | {"solver": "ipopt"}),
+    "IPOPT": (12, (50, 80), BOX | {"solver": "ipopt"}),
 }
 # For each value: the kind of problem on which it acts, and a lower and a higher setting.
 TRIALS = {
@@ -40,6 +40,7 @@ TRIALS = {
     "OVERSHOOT": ("slew and output", 3e-5, 3e-2),
     "SPHERE_TOLERANCE": ("energy", 1e-12, 1e-4),
     "ROAM_STEPS": ("box, long", 20, 180),
+    "SHORT_ROAM_STEPS": ("step, box", 13, 120),
     "ROAM_WALLS": ("box, long", 0.6, 1.3),
     "STICKY_RECORD": ("box, from a PRBS", 0, 300),
     "MOST_DESCENTS": ("box", 4, 36),

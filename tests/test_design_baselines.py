@@ -99,7 +99,8 @@ def test_the_prediction_is_the_estimates_own(name, target, estimates):
 @pytest.mark.parametrize("target", ["smm", "step"])
 def test_output_bounds_on_a_truncated_baseline_warn(target, estimates, tmp_path):
     plain = smm.estimate(U[:, 0], slow(U[:, 0]) + NOISE[:, 0], 8, method="ls")
-    estimates["slow"].to_csv(tmp_path / "h.csv")
+    with pytest.warns(smm.DataWarning, match="table misses"):
+        estimates["slow"].to_csv(tmp_path / "h.csv")
     options = {"target": target, "bounds": (-1, 1), "noise_var": 1e-4, **QUICK}
     for baseline in plain, smm.read_baseline(tmp_path / "h.csv"), plain.h:
         smm.design_input(40, 4, baseline=baseline, **options)

@@ -10,7 +10,6 @@ import pytest
 from scipy import optimize, signal
 
 import smm_nbdev as smm
-from smm_nbdev.api.baseline import baseline_of
 from smm_nbdev.api.design_options import DesignArguments, parse_design
 from smm_nbdev.design import bounds as proofs
 
@@ -30,6 +29,11 @@ TARGETS = {
 def measured(u, seed, disturbance=0):
     noise = 0.1 * np.random.default_rng(seed).standard_normal(len(u))
     return np.convolve(u, H)[: len(u)] + noise + disturbance
+
+
+def as_baseline(estimate, folder):
+    estimate.to_json(folder / "first.json")
+    return smm.read_baseline(folder / "first.json")
 
 
 def power_below(u, frequency):
@@ -116,8 +120,8 @@ def test_no_search_gets_below_the_bound(limit, close, monkeypatch):
     assert design.gap < 0.05 if "power" in limit else ("too costly" in repr(design)) == (not close)
 
 
-def test_a_random_walk_gets_a_faster_signal(walking):
-    calm = replace(baseline_of(walking._model), whiteners=(), drifts=())
+def test_a_random_walk_gets_a_faster_signal(walking, tmp_path):
+    calm = replace(as_baseline(walking, tmp_path), whiteners=(), drifts=())
     slow, fast = (
         smm.design_input(300, 20, target="step", baseline=x, **BOX) for x in (calm, walking)
     )
@@ -125,8 +129,10 @@ def test_a_random_walk_gets_a_faster_signal(walking):
     assert fast.expected_std > 2 * slow.expected_std
 
 
-def test_a_disturbance_with_nothing_slow_in_it_is_not_believed(first):
-    too_quiet = replace(baseline_of(first._model), whiteners=((np.ones(1), np.array([1, -0.99])),))
+def test_a_disturbance_with_nothing_slow_in_it_is_not_believed(first, tmp_path):
+    too_quiet = replace(
+        as_baseline(first, tmp_path), whiteners=((np.ones(1), np.array([1, -0.99])),)
+    )
     costs = [
         smm.score_input(smm.prbs(700), 20, target="step", baseline=x).cost
         for x in (first, too_quiet)

@@ -155,13 +155,14 @@ def check_sizes(a: DesignArguments) -> tuple[int, int, int]:
         )
     return N, n, L0
 
-# %% ../../nbs/library/api/design_options.ipynb #89ca3bc1
+# %% ../../nbs/library/api/design_options.ipynb #dc75e9d9
 def _input_constraints(a: DesignArguments, n_u: int) -> Iterator[InputConstraints]:
     for power, bounds, step, hold in zip(*(a.each(x, n_u) for x in InputConstraints._fields)):
         if power is None and bounds is None:
             raise ValueError(
                 "A constraint is missing, and a louder input is always better. Give "
-                f"{option('power')} (the mean square of u), {option('bounds')} (its range), or both."
+                f"{option('power')} (the mean square of u), {option('bounds')} (its range), "
+                "or both."
             )
         yield InputConstraints(
             None if power is None else as_number(power, "power"),
@@ -219,7 +220,7 @@ def _target(a: DesignArguments, n: int, n_y: int, level: Array) -> Target | None
         )
     return Target("prediction", n, swing=(later - level).T)
 
-# %% ../../nbs/library/api/design_options.ipynb #34de1b3e
+# %% ../../nbs/library/api/design_options.ipynb #bad6aa03
 RUNAWAY = 100  # a response that grows by this much in its last half is unstable
 FEWEST_JUDGED = 6  # coefficients with no errors, in which a decay could show
 
@@ -257,9 +258,9 @@ def _warn_if_truncated(model: Model, constraints: Constraints) -> None:
     if bounded and can_tell and n < constraints.N and model.truncated[bounded].any():
         warn(
             f"The baseline's response has not died out within its {n} coefficients, so the "
-            f"prediction misses its tail, and the real output may leave {option('output_bounds')}. "
-            f"Pass an Estimate from {option('method', 'auto')}, or its JSON file, or estimate again "
-            "with more lags. If the response does end there, add zeros to the coefficients."
+            f"prediction misses its tail, and the output may leave {option('output_bounds')}. "
+            f"Pass an Estimate from {option('method', 'auto')}, or its JSON file, or estimate "
+            "again with more lags. If the response does end there, add zeros to the coefficients."
         )
 
 # %% ../../nbs/library/api/design_options.ipynb #b7f5bb2e

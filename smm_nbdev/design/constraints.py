@@ -145,12 +145,12 @@ class Blocks:
         """That signal itself. It is clipped in the user's units, so no rounding can undo that."""
         return self._spread((self._sums(u) / self.lengths).clip(self._lo, self._hi))
 
-# %% ../../nbs/library/design/constraints.ipynb #10b3276a
+# %% ../../nbs/library/design/constraints.ipynb #11a576e2
 OUTPUT_SLACK = 1e-9  # of its size: a recursive filter rounds more than a sum does
 
 
 class Term(NamedTuple):
-    """A constraint lo ≤ value(v) ≤ hi, on v = u[rows]. `vjp(v, w)` is the gradient of w·value(v)."""
+    """lo ≤ value(v) ≤ hi, for v = u[rows]. `vjp(v, w)` is the gradient of w·value(v)."""
 
     rows: int | slice
     value: Callable[[Array], Array]
@@ -197,7 +197,7 @@ def _output_term(predictor: Predictor, j: int, first: int, sides: Range, swing: 
         hi / size - OUTPUT_SLACK,
     )
 
-# %% ../../nbs/library/design/constraints.ipynb #9d6477b1
+# %% ../../nbs/library/design/constraints.ipynb #57535eee
 SUMMING_SLACK = 1e-13  # another order of summation may move a term's value by this much
 # How far inside the terms the anchor is sought, in turn: the deeper, the less `enforce` loses.
 ANCHOR_MARGINS = (0.3, 0.03, 1e-3, 1e-5)
@@ -285,7 +285,7 @@ class Constraints:
         return None
 
     def enforce(self, u: Array) -> Array:
-        """The input nearest to u, on the line to the anchor, that meets every constraint exactly."""
+        """The input nearest to u, on the line to the anchor, that meets the constraints exactly."""
         assert self.anchor is not None
         u, anchor = self.blocks.project(u), self.anchor
         if self._is_inside(u):

@@ -183,7 +183,7 @@ def _earlier(output: OutputModel, roots: list[Array], model: Model, j: int) -> A
         return np.asarray(weight * sum(X @ X.T for X in every))
     return np.asarray(linalg.block_diag(*map(_from_errors, roots, model.covariance.std[:, j].T)))
 
-# %% ../../nbs/library/design/expected_error.ipynb #16d16c38
+# %% ../../nbs/library/design/expected_error.ipynb #5e2c0dcb
 DIAGONAL_SLACK = (
     1e-12  # of the diagonal is added to it, so that a nearly singular sum still factorises
 )
@@ -226,7 +226,7 @@ class ExpectedError:
     def of(
         cls, target: Target, outputs: list[OutputModel], level: Array, N: int, first: Model | None
     ) -> "ExpectedError":
-        """For a test of N samples, pooled with the test behind the model `first` if there is one."""
+        """For a test of N samples, pooled with the test behind any model `first`."""
 
         def part(j: int, output: OutputModel, roots: list[Array], shares: Array) -> ErrorPart:
             weight = target.weight([root * share**0.5 for root, share in zip(roots, shares)])

@@ -4,11 +4,11 @@
 
 # %% auto #0
 __all__ = ['Objective', 'Box', 'KEPT_GRADIENTS', 'MOST_DESCENT_STEPS', 'CERTIFIED', 'LEAST_SLOPE', 'FIRST_PENALTY',
-           'PENALTY_GROWTH', 'PENALTY_ROUNDS', 'ROUND_STEPS', 'OVERSHOOT', 'SPHERE_TOLERANCE', 'JITTER', 'ROAM_STEPS',
-           'ROAM_WALLS', 'STICKY_RECORD', 'MOST_DESCENTS', 'DESCENT_BUDGET', 'SLOWDOWN', 'ROUGH_TOLERANCE',
-           'FINE_TOLERANCE', 'ENERGY_STARTS', 'LONG_RECORD', 'PEAK_CEILING', 'GENTLE_STEPS', 'NEARLY_EMPTY',
-           'JUST_INSIDE', 'Descent', 'descend', 'Landscape', 'augmented_lagrangian', 'descend_on_sphere',
-           'random_start', 'search_input']
+           'PENALTY_GROWTH', 'PENALTY_ROUNDS', 'OVERSHOOT', 'SPHERE_TOLERANCE', 'JITTER', 'ROAM_STEPS',
+           'SHORT_ROAM_STEPS', 'ROAM_WALLS', 'STICKY_RECORD', 'MOST_DESCENTS', 'DESCENT_BUDGET', 'SLOWDOWN',
+           'ROUGH_TOLERANCE', 'FINE_TOLERANCE', 'ENERGY_STARTS', 'LONG_RECORD', 'PEAK_CEILING', 'GENTLE_STEPS',
+           'NEARLY_EMPTY', 'JUST_INSIDE', 'Descent', 'descend', 'Landscape', 'augmented_lagrangian',
+           'descend_on_sphere', 'random_start', 'search_input']
 
 # %% ../../nbs/library/design/search.ipynb #d41d8cd9
 import math
@@ -26,7 +26,7 @@ from .constraints import Constraints, InputConstraints, Range, penalty
 from .problem import Criterion, DesignProblem
 from .smm_criterion import WALL
 
-# %% ../../nbs/library/design/search.ipynb #82c328d4
+# %% ../../nbs/library/design/search.ipynb #61440506
 Objective: TypeAlias = Callable[[Array], tuple[float, Array]]  # gives a value and its gradient
 Box: TypeAlias = tuple[Array, Array] | Range
 
@@ -58,6 +58,9 @@ def descend(
         value, gradient = objective(x)
         return size * (1 + value)
 
+    def scaled_gradient(x: Array) -> Array:
+        return size * gradient  # always asked right after the value, and quicker than jac=True
+
     def callback(intermediate_result: optimize.OptimizeResult) -> None:
         tick()
         if intermediate_result.fun / size - 1 < goal:
@@ -66,7 +69,7 @@ def descend(
     found = optimize.minimize(
         scaled,
         start,
-        jac=lambda x: size * gradient,  # always asked right after the value; jac=True is slower
+        jac=scaled_gradient,
         method="L-BFGS-B",
         bounds=box and optimize.Bounds(*box),
         callback=callback,
@@ -104,11 +107,10 @@ class Landscape:
         value, gradient = self.criterion.log_cost(u)
         return (value - self.level) / self.slope, gradient / self.slope
 
-# %% ../../nbs/library/design/search.ipynb #5f15b617
+# %% ../../nbs/library/design/search.ipynb #921dd96e
 FIRST_PENALTY = 8.0  # on a term's mean square overshoot
 PENALTY_GROWTH = 2.0  # in each round
 PENALTY_ROUNDS = 12  # before giving up
-ROUND_STEPS = 150  # the most in a round, since the next round moves the optimum anyway
 OVERSHOOT = 3e-4  # what may be left for `enforce` to repair, at twice that share of the cost
 
 
@@ -127,9 +129,9 @@ def augmented_lagrangian(landscape: Landscape, start: Array, tolerance: float) -
             value, gradient = value + extra, gradient + push
         return value, blocks.vjp(gradient)
 
-    x, steps = blocks.unknowns(start), ROUND_STEPS if terms else MOST_DESCENT_STEPS
+    x = blocks.unknowns(start)
     for _ in range(PENALTY_ROUNDS if terms else 1):
-        x, converged = descend(penalised, x, blocks.box, tolerance, steps)
+        x, converged = descend(penalised, x, blocks.box, tolerance, MOST_DESCENT_STEPS)
         u = blocks.signal(x)
         if converged and all(np.abs(term.overshoot(u)).max() < OVERSHOOT for term in terms):
             return Descent(constraints.enforce(u), True)
@@ -138,22 +140,22 @@ def augmented_lagrangian(landscape: Landscape, start: Array, tolerance: float) -
         weights = [PENALTY_GROWTH * weight for weight in weights]
     return Descent(constraints.enforce(u), False)
 
-# %% ../../nbs/library/design/search.ipynb #09b0a041
+# %% ../../nbs/library/design/search.ipynb #4b274b76
 SPHERE_TOLERANCE = 1e-10  # the gap or the count of steps ends a descent there, so keep going
 
 
 def descend_on_sphere(
     landscape: Landscape, start: Array, powers: Array, steps: int, walls: Box | None = None
 ) -> Descent:
-    """From the unknowns `start`, to better ones that give each input the mean square in `powers`."""
+    """Better unknowns than `start`, which give each input the mean square in `powers`."""
     blocks = landscape.constraints.blocks
     free, owners = np.less(*blocks.box).astype(float), blocks.owners
     lengths, energies = blocks.lengths * free, blocks.N * powers
     waiting, weights = np.where(free, 0, blocks.box[0]), lengths / energies.sum()
 
     def scale_of(z: Array) -> Array:
-        scales: Array = np.sqrt(energies / np.bincount(owners, lengths * z * z))
-        return scales[owners] * free
+        scales = np.sqrt(energies / np.bincount(owners, lengths * z * z))
+        return np.asarray(scales[owners] * free)
 
     def objective(z: Array) -> tuple[float, Array]:
         x = (scale := scale_of(z)) * z
@@ -169,9 +171,10 @@ def descend_on_sphere(
     z, converged = descend(objective, start, None, SPHERE_TOLERANCE, steps, landscape.goal)
     return Descent(scale_of(z) * z + waiting, converged)
 
-# %% ../../nbs/library/design/search.ipynb #2cb9652f
+# %% ../../nbs/library/design/search.ipynb #1b52d9c0
 JITTER = 0.2  # any share far above rounding will do
 ROAM_STEPS = 60  # on the sphere, to make a start
+SHORT_ROAM_STEPS = 40  # outside the paper's problem, where each costs several times as much
 ROAM_WALLS = 0.9  # of the bounds
 STICKY_RECORD = 150  # above this many samples, a given start roams too
 
@@ -205,7 +208,8 @@ def _roamed(problem: DesignProblem, x: Array) -> Array:
     filled = 1 if problem.target else 1 - (problem.smm.L - 1) / constraints.N
     powers = [min(filled * own.half_range**2, own.power or np.inf) for own in constraints.inputs]
     walls = ROAM_WALLS * blocks.box[0], ROAM_WALLS * blocks.box[1]
-    found = descend_on_sphere(landscape, x, powers / constraints.reaches**2, ROAM_STEPS, walls)
+    steps = ROAM_STEPS if problem.is_papers else SHORT_ROAM_STEPS
+    found = descend_on_sphere(landscape, x, powers / constraints.reaches**2, steps, walls)
     return constraints.enforce(blocks.signal(found.point))
 
 
@@ -246,7 +250,7 @@ def _best_minimum(problem: DesignProblem, starts: Iterator[Array], count: int) -
     polished = settled(best, FINE_TOLERANCE)
     return Descent(min(polished.point, best, key=problem.criterion.cost), polished.converged)
 
-# %% ../../nbs/library/design/search.ipynb #f15c5502
+# %% ../../nbs/library/design/search.ipynb #01eccb89
 ENERGY_STARTS = 4  # all reach the bound, and the lowest peak among them wins
 LONG_RECORD = 250  # above this many samples the peaks hardly differ, so one start is made
 PEAK_CEILING = 1.2  # the walls, as a multiple of the window's rms
@@ -274,7 +278,7 @@ class _Candidate(NamedTuple):
 def _gentlest(
     problem: DesignProblem, u0: Array | None, starts: int | None, rng: np.random.Generator
 ) -> Descent:
-    """The best input with all the energy allowed. Bursts are tried only if `starts` is not given."""
+    """The best input of full energy. Bursts are tried only if `starts` is not given."""
     N, own = problem.constraints.N, problem.constraints.inputs[0]
     ball = replace(problem.constraints, inputs=(InputConstraints(own.power),), output_bounds=())
     landscape = replace(Landscape.near(problem, np.zeros((1, N))), constraints=ball)
