@@ -175,7 +175,7 @@ class _Parser(argparse.ArgumentParser):
 
 _Commands: TypeAlias = "argparse._SubParsersAction[_Parser]"
 
-# %% ../nbs/library/cli.ipynb #2b4abe42
+# %% ../nbs/library/cli.ipynb #99048c75
 def _add_shared(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--n-past", type=int, metavar="L0", help="past samples of the SMM (default: automatic)")
@@ -214,8 +214,8 @@ def _add_design(commands: _Commands) -> None:
     add("file", type=Path, help="the CSV file to write")
     count("--samples", required=True, dest="n_samples", help="length of the experiment")
     count("--lags", required=True, dest="n_lags", help="coefficients to find")
-    purposes = "impulse, step, frequency, or a file with an input to predict (default: smm)"
-    add("--target", type=_target, default="smm", help=f"what the test is for: {purposes}")
+    objectives = "impulse, step, frequency, or a file with an input to predict (default: smm)"
+    add("--target", type=_target, default="smm", help=f"what the test is for: {objectives}")
     add("--band", type=float, nargs=2, metavar=("LO", "HI"), help="in cycles per sample")
     add("--baseline", type=Path, metavar="FILE", help="written by smm estimate --json or --csv")
     add("--pooled", action="store_true", help="the baseline's test will be analysed with this one")

@@ -257,13 +257,13 @@ def test_a_form_with_a_zero_needs_only_its_class(monkeypatch, tmp_path, capsys):
     clean = sampled(u, below, above=above)
     found = smm.estimate(u, clean + noise(240, 0.05), dt=2.0)
     model = found.process_model()
-    ((name, lead, error),) = model.extra
+    ((name, lead, error),) = model._extra
     assert model.form == WithZero.name and not model.problem
     assert agrees(model, [-1.5, 60, 20, 12.6, 80 / 2 / 1200**0.5])
     assert name == "lead time" and abs(lead + 30) < 3.5 * error < 5 and name in repr(found)
 
     planted = {"gain": -1.5, "time_constants": (60, 20), "damping": 40 / 1200**0.5}
-    exact = dataclasses.replace(model, **planted, dead_time=12.6, extra=((name, -30, 1),))
+    exact = dataclasses.replace(model, **planted, dead_time=12.6, _extra=((name, -30, 1),))
     assert "-1.5 (-30 s + 1) exp(-12.6 s) / ((60 s + 1) (20 s + 1))" in repr(exact)
     assert re.search("lead time +-30 ± 1\n", repr(exact))
     assert np.allclose(control.forced_response(exact.to_control(), U=u).outputs, clean, atol=1e-6)

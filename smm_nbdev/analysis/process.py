@@ -36,7 +36,7 @@ from ..stats.diagnostics import autocorrelation_time
 if TYPE_CHECKING:
     import control
 
-# %% ../../nbs/library/analysis/process.ipynb #cd7382da
+# %% ../../nbs/library/analysis/process.ipynb #81fd4237
 class ProcessErrors(NamedTuple):
     """The standard errors of a process model's numbers."""
 
@@ -67,7 +67,6 @@ class ProcessModel(Summary):
     std : the standard error of each of those four, under the same names.
     fit : to the log, as `fit_percent` measures it, with any drift and other inputs allowed for.
     problem : why the form does not describe this plant; empty if it does.
-    extra : (name, value, standard error) for any further number that the form has.
 
     Examples
     --------
@@ -88,7 +87,8 @@ class ProcessModel(Summary):
     problem: str = ""
     dt: float | None = None
     channels: str = "u -> y"
-    extra: tuple[tuple[str, float, float], ...] = field(default=(), kw_only=True)
+    # The name, value and standard error of any further number that the form has.
+    _extra: tuple[tuple[str, float, float], ...] = field(default=(), kw_only=True)
     _pair: Channels = field(default=Channels(), kw_only=True)  # for the units
 
     @property
@@ -98,7 +98,7 @@ class ProcessModel(Summary):
     def _named(self) -> list[tuple[str, float, float | None]]:
         """The numbers beside the gain, the lags and the dead time, with their errors."""
         damping = [(DAMPING.name, self.damping, self.std.damping)] if self.damping else []
-        return [*damping, *self.extra]
+        return [*damping, *self._extra]
 
     def _plant(self, dt: float = 1) -> ProcessForm:
         named = {name: value for name, value, _ in self._named()}
@@ -330,7 +330,7 @@ def advice(process: ProcessModel, named: bool) -> str:
         "clearer test."
     )
 
-# %% ../../nbs/library/analysis/process.ipynb #3a27ac4a
+# %% ../../nbs/library/analysis/process.ipynb #946e7c0c
 def _likely_forms(model: Model, j: int, i: int) -> list[Form]:
     integrates, has_gain = (
         model.integrates[j, i],
@@ -364,7 +364,7 @@ def _in_units(fit: ProcessFit, gain_factor: float, pair: Channels) -> ProcessMod
         fit=float(100 * (1 - np.sqrt(unweighted.at(plant).squares / (len(y) * y.var())))),
         dt=pair.dt,
         channels=pair.pair_name(0, 0),
-        extra=tuple((name, *numbers) for name, numbers in named.items()),
+        _extra=tuple((name, *numbers) for name, numbers in named.items()),
         _pair=pair,
     )
 

@@ -143,7 +143,7 @@ def estimate(
         fit, data = fit_model(parsed.data, options)
     return _as_estimate(fit, data, options, parsed.is_flat)
 
-# %% ../../nbs/library/api/estimation.ipynb #072a0d10
+# %% ../../nbs/library/api/estimation.ipynb #490dd98d
 LEAST_PAST = 10  # of a given initial trajectory, which should fix the state of most plants
 
 
@@ -176,7 +176,7 @@ def simulate(
     ----------
     u, y, noise_var, skip_gaps : as for `estimate`.
     u_ini, y_ini : the samples just before `u_new`, of which the last `n_past` are used (by
-        default up to 30). Without them the plant starts at rest, at zero or, with `offset`, at
+        default up to 30). Without them the plant starts in steady state, at zero or, with `offset`, at
         the record's mean.
     ini_noise_var : the variance of the noise in `y_ini`; 0 if it is exact.
     horizon : the samples simulated in one window. Longer inputs take several.
@@ -194,7 +194,7 @@ def simulate(
     )
     data = replace(data, runs=[run._replace(experiment=0) for run in data.runs])
     if (u_ini is None) != (y_ini is None):
-        raise ValueError("Give u_ini and y_ini together, or neither to start from rest.")
+        raise ValueError("Give u_ini and y_ini together, or neither to start from steady state.")
     u_new, initial = _as_channels(u_new, "u_new", data.n_u), None
     n_past = None if n_past is None else as_count(n_past, "n_past")
     if u_ini is not None and y_ini is not None:

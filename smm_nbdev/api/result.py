@@ -188,7 +188,7 @@ def _as_skip(skip: int | None, model: Model, u: Array) -> int:
         raise ValueError(f"Validation needs at least {need} samples. Hold out more.")
     return skip
 
-# %% ../../nbs/library/api/result.ipynb #44c81ce4
+# %% ../../nbs/library/api/result.ipynb #6f17f693
 MOST_SUMMARY_MODELS = 4  # pairs that get a process model unasked, at a fraction of a second each
 MOST_REPORTED_MODELS = 9  # pairs whose process models a report waits for
 
@@ -210,7 +210,7 @@ class Estimate(Labelled):
     time_unit, input_units, output_units : text as the log gave it, or None where it gave none.
     u_offset, y_offset : the operating point, which is zero where there is no offset.
     suspect : a mask like y, or a list of them, that marks the samples which "auto" left out.
-    remarks : labelled lines on what "auto" found and allowed for, as the summary shows them.
+    remarks : labelled lines on what "auto" found and allowed for, which the summary shows too.
 
     Examples
     --------

@@ -14,7 +14,7 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple, TypeVar
 
-# %% ../../nbs/library/core/errors.ipynb #a75adafd
+# %% ../../nbs/library/core/errors.ipynb #12a74a89
 class ExcitationError(ValueError):
     """The input is too short or too poor to reveal what was asked.
 
@@ -38,7 +38,7 @@ class SolverError(RuntimeError):
 
 
 class DataWarning(UserWarning):
-    """There is a result, but the data give a reason to doubt it.
+    """There is a result, but the data give a reason to distrust it.
 
     Examples
     --------

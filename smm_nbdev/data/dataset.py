@@ -43,12 +43,12 @@ class Run(NamedTuple):
         unknown = np.full((len(past), self.y.shape[1]), np.nan)
         return Run(np.vstack([past, self.u]), np.vstack([unknown, self.y]), self.experiment)
 
-# %% ../../nbs/library/data/dataset.ipynb #43c4bc9a
+# %% ../../nbs/library/data/dataset.ipynb #5733ec8e
 Pair: TypeAlias = tuple[Array, Array]  # one experiment's u and y, both 2-D
 
 
 class Experiment(NamedTuple):
-    """One log. `bad_rows` marks samples whose input is unknown, and `bad_outputs` is shaped like y."""
+    """One log. `bad_rows` marks samples whose input is unknown, and `bad_outputs` is like y."""
 
     u: Array
     y: Array
@@ -230,8 +230,8 @@ def standardise(data: Dataset) -> tuple[Dataset, Array, Array]:
     runs = [run._replace(u=a, y=b) for a, b, run in zip(u, y, data.runs)]
     return replace(data, runs=runs), u_scale, y_scale
 
-# %% ../../nbs/library/data/dataset.ipynb #3add13cf
-def require_windows(data: Dataset, depth: int, windows: int, purpose: str, remedy: str) -> None:
+# %% ../../nbs/library/data/dataset.ipynb #cb03a0a1
+def require_windows(data: Dataset, depth: int, windows: int, task: str, remedy: str) -> None:
     """Raise unless the data hold that many windows of `depth` samples."""
     every = data.unbroken()
     usable = [run for run in every if len(run.u) >= depth]
@@ -243,4 +243,4 @@ def require_windows(data: Dataset, depth: int, windows: int, purpose: str, remed
         need = f"at least {windows + lost + depth - 1} samples, but there are {len(every[0].u)}"
     else:
         need = f"{windows + lost} windows of {depth} unbroken samples, but there are {have}"
-    raise ExcitationError(f"Too few samples: {purpose} needs {need}. Record more, or {remedy}.")
+    raise ExcitationError(f"Too few samples: {task} needs {need}. Record more, or {remedy}.")

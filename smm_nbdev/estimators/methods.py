@@ -79,7 +79,7 @@ class Options:
         """The data, preceded by earlier inputs if this method uses them."""
         return with_past(data, self.lags, self.past) if self.method in _TAKEN_BY["past"] else data
 
-# %% ../../nbs/library/estimators/methods.ipynb #ed85b260
+# %% ../../nbs/library/estimators/methods.ipynb #445bf020
 FEWEST_SAMPLES = 12  # for "auto" to choose a length from
 RANK_DEPTH = 20  # deep enough to tell one or two tones from a real input
 
@@ -89,11 +89,11 @@ def require_samples(data: Dataset, n: int | None) -> None:
     have = data.n_measured
     need = (FEWEST_SAMPLES if n is None else n + 1) + len({run.experiment for run in data.runs})
     if have < need:
-        purpose, remedy = (
+        task, remedy = (
             ("a fit", "") if n is None else (f"fitting {n} lags", f", or lower {option('n_lags')}")
         )
         raise ExcitationError(
-            f"Too few samples: {purpose} needs at least {need} samples, but there are {have}. "
+            f"Too few samples: {task} needs at least {need} samples, but there are {have}. "
             f"Record more{remedy}."
         )
 

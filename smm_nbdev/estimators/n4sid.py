@@ -47,7 +47,7 @@ def pick_order(values: Array) -> int:
     """How many singular values stand clear of the floor."""
     return max(1, int(np.sum(values > threshold(values))))
 
-# %% ../../nbs/library/estimators/n4sid.ipynb #044d4ae8
+# %% ../../nbs/library/estimators/n4sid.ipynb #90ef257b
 def _check_against(regression: Regression, plain: Array, h: Array, horizon: int) -> None:
     """Warn if least squares finds a response at late lags that the model has missed."""
     late = np.arange(regression.size) % len(h) >= horizon
@@ -81,8 +81,8 @@ def fit_n4sid(
             f"with their square, and there are {len(u)}. Use a part of the record, or {auto}."
         )
     horizon = max(2, n_past or min(len(u) // (2 * channels + 3), 20))
-    purpose = f"N4SID with {option('n_past', horizon)}"
-    require_windows(data, 2 * horizon, 2 * horizon * channels, purpose, f"lower {option('n_past')}")
+    task = f"N4SID with {option('n_past', horizon)}"
+    require_windows(data, 2 * horizon, 2 * horizon * channels, task, f"lower {option('n_past')}")
     regression = Regression(data, n_lags)
     plain, inverse = regression.least_squares()
     model, values = subspace(u, y, horizon)

@@ -95,9 +95,9 @@ def scaled(raw: Dataset) -> tuple[Dataset, Scaling]:
         data = replace(data, runs=runs, channels=data.channels.subset(outputs, inputs))
     return data, Scaling(raw.channels, u_scale, y_scale, inputs, outputs, unknown)
 
-# %% ../../nbs/library/estimators/scaling.ipynb #9b6896f8
+# %% ../../nbs/library/estimators/scaling.ipynb #07eede81
 def _errors(data: Dataset, model: Model, level: Array, skip: int) -> Array:
-    """y less the run from rest at `level`, without the first `skip` rows or half of each run."""
+    """y less the run from steady state at `level`, without the first `skip` rows or half of each run."""
     parts = []
     for run in data.runs:
         e, rows = run.y - model.simulate(run.u - level), np.flatnonzero(run.measured)

@@ -22,7 +22,7 @@ from ..models.covariance import Covariance
 from ..models.model import Model
 from ..stats.diagnostics import Diagnostics, Fit
 
-# %% ../../nbs/library/estimators/smm.ipynb #bb80c3eb
+# %% ../../nbs/library/estimators/smm.ipynb #62dffffd
 class SmmSolution(NamedTuple):
     """The solved model, for one choice of λ."""
 
@@ -38,9 +38,9 @@ class SignalModel:
     def __init__(self, data: Dataset, n: int, L0: int) -> None:
         self.n, self.L0, self.L, self.n_u, self.n_y = n, L0, L0 + n, data.n_u, data.n_y
         self.past = slice(self.L * self.n_u, self.L * self.n_u + L0 * self.n_y)
-        purpose = f"an SMM of {n} lags with {option('n_past', L0)}"
+        task = f"an SMM of {n} lags with {option('n_past', L0)}"
         remedy = f"lower {option('n_lags')} or {option('n_past')}"
-        require_windows(data, self.L, self.past.start, purpose, remedy)
+        require_windows(data, self.L, self.past.start, task, remedy)
         runs = data.unbroken(self.L)
         pieces = [[*run.u.T, *run.y[:-n].T, *run.y[L0:].T] for run in runs]
         depths = [self.L] * self.n_u + [L0] * self.n_y + [n] * self.n_y

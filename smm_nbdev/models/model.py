@@ -67,7 +67,7 @@ def is_truncated(h: Array, covariance: Covariance) -> Mask:
         truncated[j, i] = one_by_one or together
     return truncated
 
-# %% ../../nbs/library/models/model.ipynb #08842493
+# %% ../../nbs/library/models/model.ipynb #92aa7395
 BEGUN = 0.1  # of the peak of h, at which a response has begun
 SETTLING_BAND = 0.02  # of the final value: the customary meaning of "settled"
 RETURNS = 0.1  # of its peak. A step response that ends below this is judged against that much
@@ -110,7 +110,7 @@ class Model:
     def by_output(
         cls, h: Sequence[Array], cov: Sequence[Array], noise_var: ArrayLike, n_u: int
     ) -> "Model":
-        """The FIR of separate fits of each output, whose coefficients are listed input after input."""
+        """The FIR of a fit for each output, whose coefficients are listed input after input."""
         shaped = np.reshape(h, (len(h), n_u, -1)).transpose(2, 0, 1)
         return cls.from_impulse(shaped, Covariance.by_output(cov, n_u), noise_var)
 
@@ -183,7 +183,7 @@ class Model:
 
     @property
     def is_unknown(self) -> Mask:
-        """For each pair, whether its input was constant or a duplicate, so that nothing is known."""
+        """For each pair, whether nothing is known: its input was constant or a duplicate."""
         return np.asarray(np.isinf(self.covariance.std[0]))
 
     @property
@@ -192,7 +192,7 @@ class Model:
 
     @property
     def slope(self) -> Array:
-        """The value at which each pair's impulse response ends, which is zero unless it integrates."""
+        """The value at which each pair's impulse response ends: zero, unless it integrates."""
         total = np.zeros(self.gain.shape)
         for j in np.flatnonzero(self.integrates.any(axis=1)):
             for b, a in self.terms[j]:

@@ -14,7 +14,7 @@ from ..core.arguments import Array
 from ..core.text import Facts, listed, quantity, with_error
 from ..data.channels import Units
 from ..models.model import Model
-from ..stats.diagnostics import Diagnostics
+from ..stats.diagnostics import DELAY_REMARK, Diagnostics
 
 # %% ../../nbs/library/report/summary.ipynb #8c15097f
 def _gain(model: Model, j: int, i: int, process: ProcessModel | None) -> str:
@@ -64,7 +64,7 @@ def leading_facts(model: Model, trust: Trust, processes: ProcessModels | None) -
         lines.append(("time constants", "call process_model() to fit them"))
     return lines
 
-# %% ../../nbs/library/report/summary.ipynb #5d23f1ee
+# %% ../../nbs/library/report/summary.ipynb #66f5c440
 def _each(values: float | Array, units: Units) -> str:
     """A number for each channel, with its unit."""
     numbers = map(listed, np.broadcast_to(values, len(units)))
@@ -92,7 +92,7 @@ def detail_facts(model: Model, method: str, diagnostics: Diagnostics, n_suspect:
         ("noise variance", "" if noise_var is None else _each(noise_var, noise_units)),
         ("largest |h|", quantity(listed(np.abs(model.h).max()), h_unit)),
         ("typical error", typical),
-        *diagnostics.remarks,
+        *(("delay in samples" if k == DELAY_REMARK else k, x) for k, x in diagnostics.remarks),
         ("left out", f"{n_suspect} sample(s), marked in suspect" if n_suspect else ""),
     ]
     if model.has_operating_point:

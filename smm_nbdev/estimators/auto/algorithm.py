@@ -37,7 +37,7 @@ from .search import affordable_work, search
 from ...models.covariance import Covariance, Ensemble
 from ...models.model import SIGNIFICANT, Model
 from ...models.transfer import LEAST_MEMORY, MOST_MEMORY, memory_of, onset
-from ...stats.diagnostics import Diagnostics, Fit, granger_test, ljung_box
+from ...stats.diagnostics import DELAY_REMARK, Diagnostics, Fit, granger_test, ljung_box
 from ...stats.feedback import Loop, find_loop
 from ...stats.regression import run_pilot
 
@@ -171,7 +171,7 @@ def _warn_if_missed(model: Model, averages: Sequence[Average], seen: Sequence[Re
         remedy = remedy if late < most else "Estimate fewer channels at a time."
         warn(f"A response starts at lag {late}, so the {n} coefficients in h miss it. {remedy}")
 
-# %% ../../../nbs/library/estimators/auto/algorithm.ipynb #989e3e97
+# %% ../../../nbs/library/estimators/auto/algorithm.ipynb #afda0551
 RANDOM_WALK = 0.98  # a disturbance whose neighbours agree this closely has no level to return to
 
 
@@ -201,7 +201,7 @@ def _diagnostics(
 ) -> Diagnostics:
     bests, integrates = [x.best for x in averages], model.integrates.any(axis=1)
     remarks = {
-        "delay in samples": "; ".join(map(_delays, bests, seen)),
+        DELAY_REMARK: "; ".join(map(_delays, bests, seen)),
         "disturbance": "; ".join(map(_disturbance, bests)),
     }
     if integrates.any():

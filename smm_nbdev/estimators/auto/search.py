@@ -24,8 +24,7 @@ from smm_nbdev.estimators.auto.averaging import (
     Candidate,
     outlasts,
 )
-from .regularised import LEAST_UNKNOWNS
-from smm_nbdev.estimators.box_jenkins import (
+from smm_nbdev.estimators.auto.box_jenkins import (
     PRIOR_LAGS,
     BoxJenkins,
     BoxJenkinsFit,
@@ -34,6 +33,7 @@ from smm_nbdev.estimators.box_jenkins import (
     Scale,
     fit_box_jenkins,
 )
+from .regularised import LEAST_UNKNOWNS
 from ...models.transfer import Realisation, Transfer, onset, stabilised
 from ...stats.regression import PILOT_ROWS
 
