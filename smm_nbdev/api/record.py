@@ -17,29 +17,28 @@ import numpy as np
 from ..core.arguments import Array, Step, as_choice, as_flag, as_step
 from ..core.runtime import showing, waiting
 from ..data.channels import Channels, Labelled, labels_of
-from ..data.names import bare, is_pandas
+from ..data.indexes import is_pandas
+from ..data.names import bare, with_sampling
 from ..io.formats import frame_table, read_table
 from smm_nbdev.io.roles import (
     Columns,
     TimeKind,
     assign,
-    chosen_time_columns,
     find,
     is_signal,
     listing,
-    name_of,
     time_columns,
     unit_of,
     widened,
 )
-from ..io.tables import Table, numbers
-from ..io.timing import Timing, clock_of
+from ..io.tables import Table, filled_numbers
+from ..io.timing import clock_of, named_clock, on_new_grid, on_own_grid, timed_signals
 from ..report.plots import AxesLike, get_axes, plot_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../nbs/library/api/record.ipynb #033559da
+# %% ../../nbs/library/api/record.ipynb #f1ecf994
 @dataclass(frozen=True, repr=False, eq=False)
 class Record(Labelled):
     """A measured experiment. `u` and `y` are 1-D for one channel, else (samples, channels).
@@ -85,17 +84,12 @@ class Record(Labelled):
         signals = (np.reshape(x, (len(x), -1)).astype(float) for x in (self.u, self.y) if len(x))
         missing = max((np.isnan(x).any(axis=1).sum() for x in signals), default=0)
         channels, (inputs, outputs) = self._channels, self._labels
-        samples, step = str(len(self.u)), f"{self.dt:.6g}" if self.dt else "unknown"
+        samples = str(len(self.u))
         if self.dt and self.time_unit:
             samples += f", over {channels.duration(len(self.u) * self.dt)}"
-            step = (
-                channels.duration(self.dt)
-                if channels.has_timestamps
-                else f"{step} {self.time_unit}"
-            )
         return [
             ("samples", samples),
-            ("dt", step),
+            ("dt", channels.sample_time()),
             ("inputs", ", ".join(inputs)),
             ("outputs", ", ".join(outputs)),
             *([("missing", f"{missing} samples")] if missing else []),
@@ -165,7 +159,7 @@ def _stacked(channels: list[Array]) -> Array:
     values.flags.writeable = False
     return values
 
-# %% ../../nbs/library/api/record.ipynb #bf4de353
+# %% ../../nbs/library/api/record.ipynb #09e384c1
 def read_record(
     path: str | os.PathLike[str] | Frame,
     *,
@@ -220,41 +214,41 @@ def read_record(
     if len(set(taken := u + y + r + t)) < len(taken):
         raise ValueError(f"A column was chosen twice. Give each one role. {listing(table)}")
     free = [k for k in range(len(table.columns)) if k not in taken]
-    if time is None:
-        clocks = time_columns(table, free, is_uneven=resample is not None)
+    if named := t and named_clock(table, t, free):
+        kinds = dict.fromkeys(named.columns, TimeKind.NAMED)
     else:
-        clocks = chosen_time_columns(table, t, free)
-    u, y = assign(table, [k for k in free if k not in clocks], u, y)
+        kinds = time_columns(table, free, is_uneven=resample is not None) if time is None else {}
+    u, y = assign(table, [k for k in free if k not in kinds], u, y)
 
     chosen = u + y + r
     if resample is None and not gaps:
         table = _without_idle_end(table, chosen)
-    signals = [numbers(table, k, name_of(table, k), decimal, gaps=True) for k in chosen]
-    own = [clock_of(table, clocks, k, is_chosen=time is not None) for k in chosen]
-    counter = next((k for k, kind in clocks.items() if kind == TimeKind.COUNTER), None)
-    timing = Timing(table, chosen, own, decimal, counter)
+    clocks = [named or clock_of(table, kinds, k) for k in chosen]
+    signals = timed_signals(table, chosen, clocks, decimal)
     if resample is None:
-        signals, sampling = timing.even(signals, gaps, dt)
+        counters = (table.columns[k].cells for k in kinds if kinds[k] == TimeKind.COUNTER)
+        values, sampling = on_own_grid(table, signals, next(counters, None), gaps, dt)
     else:
-        held = [k not in y for k in chosen]
-        signals, sampling = timing.resampled(signals, held, resample, dt)
+        values, sampling = on_new_grid(table, signals, [k not in y for k in chosen], resample, dt)
 
     a, b = len(u), len(u + y)
-    names = tuple(name_of(table, k) for k in chosen)
+    names = tuple(x.name for x in signals)
     units = tuple(unit_of(table.columns[k]) for k in chosen)
-    channels = sampling.applied_to(Channels(names[:a], names[a:b], None, units[:a], units[a:b]))
-    reference = _stacked(signals[b:]) if r else None
+    channels = with_sampling(
+        Channels(names[:a], names[a:b], None, units[:a], units[a:b]), [sampling]
+    )
+    reference = _stacked(values[b:]) if r else None
     return Record(
-        _stacked(signals[:a]), _stacked(signals[a:b]), setpoint=reference, **labels_of(channels)
+        _stacked(values[:a]), _stacked(values[a:b]), setpoint=reference, **labels_of(channels)
     )
 
-# %% ../../nbs/library/api/record.ipynb #1be8eb4e
+# %% ../../nbs/library/api/record.ipynb #9fb1d48d
 def read_signals(path: Path) -> Array:
     """Every column of a file but its time and its notes, as (samples, channels)."""
     table = read_table(path)
     every = [k for k, column in enumerate(table.columns) if not column.is_extra]
-    is_bare = len(every) == 1 and bare(name_of(table, 0)) != "time"  # a lone ramp is no clock
+    is_bare = len(every) == 1 and bare(table.name(0)) != "time"  # a lone ramp is no clock
     clocks = {} if is_bare else time_columns(table, every)
     if not (kept := [k for k in every if k not in clocks and is_signal(table.columns[k])]):
         raise ValueError(f"{path} holds only times. Add a column for each input.")
-    return np.column_stack([numbers(table, k, name_of(table, k)) for k in kept])
+    return np.column_stack([filled_numbers(table, k) for k in kept])

@@ -43,7 +43,6 @@ from smm_nbdev.analysis.residuals import (
     predict_record,
     score_output,
 )
-from .baseline import write_model
 from .parsing import Recording, matched
 from ..compat import migrated_estimate
 from smm_nbdev.core.arguments import (
@@ -63,6 +62,7 @@ from ..data.channels import Channels, Labelled
 from ..data.dataset import Dataset, Experiment, Pair, as_pair
 from ..data.miso import STILL
 from ..data.names import as_channel
+from ..io.baseline import write_model
 from ..io.formats import replacing, write_table
 from ..models.covariance import Covariance
 from ..models.forms import FORMS, Form

@@ -10,9 +10,10 @@ __all__ = ['MAX_ROWS', 'SAME_STEP', 'JITTER', 'GRAIN_SAMPLES', 'WINDOWS_TICKS', 
 
 # %% ../../nbs/library/data/grid.ipynb #d41d8cd9
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,7 @@ def grains(times: Array, printed: float = np.inf) -> Array:
             grain = np.maximum(grain, np.spacing(np.abs(times).astype(np.float32)))
     return grain
 
-# %% ../../nbs/library/data/grid.ipynb #44b977fd
+# %% ../../nbs/library/data/grid.ipynb #45bdff60
 MOST_PASSES = 60  # each at least halves the range, and a float has 53 bits
 
 
@@ -111,15 +112,19 @@ def _simplest(spans: Array) -> float | None:
     return dt
 
 
-def _reach(spans: Array, is_even: Callable[[Array], bool]) -> int:
-    """How many of the first rows are even."""
-    good, trial = 1, 2
-    while good < len(spans) and is_even(spans[:trial]):
-        good, trial = min(trial, len(spans)), 32 * trial
-    open_range = range(good + 1, min(trial, len(spans)) + 1)
-    return good + bisect_left(open_range, True, key=lambda n: not is_even(spans[:n]))
+def _stretches(spans: Array, is_even: Callable[[Array], bool]) -> Iterator[slice]:
+    """The rows, cut wherever they stop being even."""
+    start = 0
+    while len(rest := spans[start:]):
+        good, trial = 1, 2  # leap ahead, and then bisect
+        while good < len(rest) and is_even(rest[:trial]):
+            good, trial = min(trial, len(rest)), 32 * trial
+        untried = range(good + 1, min(trial, len(rest)) + 1)
+        good += bisect_left(untried, True, key=lambda n: not is_even(rest[:n]))
+        yield slice(start, start + good)
+        start += good
 
-# %% ../../nbs/library/data/grid.ipynb #ea1ad242
+# %% ../../nbs/library/data/grid.ipynb #e74709ed
 FREE_ODD_STEPS = 4  # in each stretch; a line can be bent through about three that fall at random
 FURTHER_ODD_STEPS = 4  # in all the stretches together, are the proof
 TYPICAL_STEPS = 10_000  # give the median well enough, and much sooner than all
@@ -136,16 +141,6 @@ def _odd_steps(steps: Array) -> int:
     return int(np.count_nonzero((steps < (1 - JITTER) * usual) | (steps > (1 + JITTER) * usual)))
 
 
-def _lines(spans: Array) -> list[slice]:
-    """The first stretches through which a line passes."""
-    found, start = list[slice](), 0
-    while start < len(spans) and len(found) < STRETCHES_TRIED:
-        stop = start + _reach(spans[start:], lambda part: _slope(part) is not None)
-        found.append(slice(start, stop))
-        start = stop
-    return found
-
-
 def _is_proof(steps: Array, lines: list[slice]) -> bool:
     odd = [_odd_steps(steps[x.start : x.stop - 1]) for x in lines if x.stop - x.start > 1]
     return sum(odd) - FREE_ODD_STEPS * len(odd) >= FURTHER_ODD_STEPS
@@ -153,14 +148,10 @@ def _is_proof(steps: Array, lines: list[slice]) -> bool:
 
 def _slots(times: Array, spans: Array, dt: float) -> Indices | None:
     """Each row's place on the axis, or None if rows are repeated."""
-    slots, start, level = np.arange(len(times)), 0, None
-    lost, lag = np.zeros_like(slots), times / dt - slots
-    while start < len(times):
-        stop = start + _reach(spans[start:], partial(_fits, dt=dt))
-        before, level = level, lag[start:stop].mean()
-        lost[start] = 0 if before is None else round(level - before)
-        start = stop
-    return None if lost.min() < 0 else slots + lost.cumsum()
+    rows, parts = np.arange(len(times)), list(_stretches(spans, partial(_fits, dt=dt)))
+    lost, lag = np.zeros_like(rows), times / dt - rows
+    lost[[part.start for part in parts[1:]]] = np.rint(np.diff([lag[x].mean() for x in parts]))
+    return None if lost.min() < 0 else rows + lost.cumsum()
 
 
 def _spans(times: Array, play: Array) -> Array:
@@ -172,7 +163,7 @@ def _spans(times: Array, play: Array) -> Array:
 
 def _proven_step(times: Array, grain: Array, jitter: float) -> float | None:
     loose = _spans(times, (grain + jitter) / 2)
-    lines = _lines(loose)
+    lines = list(islice(_stretches(loose, lambda x: _slope(x) is not None), STRETCHES_TRIED))
     best = max(lines, key=lambda part: part.stop - part.start)
     if not _is_proof(np.diff(times), lines) or np.ptp(times[best]) == 0:
         return None
@@ -200,7 +191,7 @@ def rounded_grid(times: Array, printed: float = np.inf) -> Grid | None:
     slots = _slots(times, spans, dt) if dt else None
     return None if dt is None or slots is None else Grid(dt, slots)
 
-# %% ../../nbs/library/data/grid.ipynb #1e6e4144
+# %% ../../nbs/library/data/grid.ipynb #0ad6d695
 def _broken(step: float, usual: float, row: int, otherwise: str | None) -> ValueError:
     uneven = f"If the log is uneven by nature, give a step with {option('resample', ...)}"
     if step > usual:
@@ -231,20 +222,19 @@ def _by_steps(steps: Array, rows: Array, gaps: bool, otherwise: str | None) -> G
             f"The time step is off by {jitter.max():.0%} at row {rows[jitter.argmax() + 1]}, "
             f"and is taken as even. {remedy}."
         )
-    return Grid(
-        steps[counts == 1].mean() if (counts == 1).any() else usual, np.r_[0, counts.cumsum()]
-    )
+    single = steps[counts == 1]
+    return Grid(single.mean() if single.size else usual, np.r_[0, counts.cumsum()])
 
 
 def _by_counts(times: Array, counts: Array | None, printed: float) -> Grid | None:
     """The grid of a counter that skips, if the times agree. It shows more than a coarse clock."""
-    if counts is None or not np.all((moves := np.diff(counts)) >= 1) or moves.max() == 1:
+    if counts is None or counts.dtype != float or len(counts) != len(times):
+        return None
+    if not np.all((moves := np.diff(counts)) >= 1) or moves.max() == 1:
         return None
     slots, dt = (counts - counts[0]).astype(int), np.polyfit(counts, times - times[0], 1)[0]
     is_even = dt > 0 and np.ptp(times - dt * slots) <= grains(times, printed).max() + JITTER * dt
-    if not is_even or np.median(moves) != 1:
-        return None
-    return Grid(dt, slots)
+    return Grid(dt, slots) if is_even and np.median(moves) == 1 else None
 
 
 def sample_slots(
@@ -281,7 +271,7 @@ def on_grid(values: Array, slots: Array) -> Array:
     spread[slots] = values
     return spread
 
-# %% ../../nbs/library/data/grid.ipynb #4a32b801
+# %% ../../nbs/library/data/grid.ipynb #a8c71470
 LONG_SILENCE, ORDINARY = 5, 0.9
 SHORTEST_GAP = 2  # steps of the grid; it could not show a shorter one
 ON_TIME = 1e-6  # of a step: a reading so little after a point of the grid is only rounded
@@ -308,18 +298,16 @@ class Readings(NamedTuple):
 def _in_gap(times: Array, grid: Array, step: float) -> Mask:
     """Which points of the grid lie within a long silence between two of these times."""
     silences = np.diff(times, append=times[-1])
-    longest = max(
-        LONG_SILENCE * np.quantile(silences, ORDINARY, method="lower"), SHORTEST_GAP * step
-    )
+    ordinary = np.quantile(silences, ORDINARY, method="lower")
+    longest = max(LONG_SILENCE * ordinary, SHORTEST_GAP * step)
     last = np.searchsorted(times, grid + ON_TIME * step, side="right") - 1
     return np.asarray((silences[last] > longest) & (grid - times[last] > ON_TIME * step))
 
 
 def _hold(logged: Readings, grid: Array, step: float) -> Array:
     values = logged.values[np.searchsorted(logged.times, grid + ON_TIME * step, side="right") - 1]
-    moves = np.count_nonzero(
-        np.diff(logged.values[(grid[0] <= logged.times) & (logged.times <= grid[-1])])
-    )
+    is_inside = (grid[0] <= logged.times) & (logged.times <= grid[-1])
+    moves = np.count_nonzero(np.diff(logged.values[is_inside]))
     if (kept := np.count_nonzero(np.diff(values))) < moves / 2:
         warn(
             f"The grid keeps {kept} of the {moves} moves of {logged.name}, and nothing is "
@@ -332,7 +320,7 @@ def _is_regular(logged: Readings) -> bool:
     """Whether a signal is written time and again, and not only when it changes."""
     return not logged.held or bool(np.mean(np.diff(logged.values, prepend=np.nan) == 0) > 0.5)
 
-# %% ../../nbs/library/data/grid.ipynb #0c8d9f68
+# %% ../../nbs/library/data/grid.ipynb #c19ce066
 FINEST = 50  # points of the grid for each reading; beyond that a mistaken unit is likelier
 
 
@@ -353,7 +341,7 @@ def _end(logged: Readings, step: float) -> float:
 
 
 def resampled(signals: Sequence[Readings], step: float) -> list[Array]:
-    """Each logged on one grid of this step, with NaN in its long gaps."""
+    """Each signal on one grid of this step, with NaN in its long gaps."""
     origin = min(np.nanmin(logged.times) for logged in signals)
     signals = [x._replace(times=_since(x.times, origin)).filled() for x in signals]
     first = np.ceil(max(logged.times[0] for logged in signals) / step - ON_TIME)
@@ -372,12 +360,8 @@ def resampled(signals: Sequence[Readings], step: float) -> list[Array]:
         )
     all_silent = _in_gap(np.unique(np.concatenate([x.times for x in signals])), grid, step)
     found = []
-    for logged in signals:
-        values = (
-            _hold(logged, grid, step)
-            if logged.held
-            else np.interp(grid, logged.times, logged.values)
-        )
-        values[_in_gap(logged.times, grid, step) if _is_regular(logged) else all_silent] = np.nan
+    for x in signals:
+        values = _hold(x, grid, step) if x.held else np.interp(grid, x.times, x.values)
+        values[_in_gap(x.times, grid, step) if _is_regular(x) else all_silent] = np.nan
         found.append(values)
     return found

@@ -25,7 +25,7 @@ from numpy.typing import ArrayLike
 from ..core.arguments import Array
 from ..core.errors import option
 from ..core.runtime import alone_in_pandas, tick
-from ..data.names import index_times
+from ..data.indexes import index_times
 from .headers import HEAD_ROWS, declared_steps, is_footer, labelled, lay_out, unit_row
 from smm_nbdev.io.tables import (
     COMMENT,
@@ -40,18 +40,18 @@ from smm_nbdev.io.tables import (
     check_file_size,
     check_shape,
     check_unpacked,
-    is_stamped,
     is_value,
     loading,
 )
 from .text import read_text
+from .timestamps import is_stamped
 from .workspaces import read_matlab, read_numpy
 
 if TYPE_CHECKING:
     import pandas as pd
     from openpyxl import Workbook
 
-# %% ../../nbs/library/io/formats.ipynb #ea9caab7
+# %% ../../nbs/library/io/formats.ipynb #9c8a9975
 Cell: TypeAlias = float | str
 ROWS_PER_TICK = 10_000
 DAY_ZERO = datetime(1899, 12, 31)  # of Excel
@@ -65,8 +65,9 @@ def _cell(value: object, kind: str) -> Cell:
         return float(value)
     if isinstance(value, datetime) and value.year == 1900:  # a clock that has passed 24 hours
         return str(value - DAY_ZERO)
-    is_date = isinstance(value, datetime) and value.time() == time()
-    return str(value.date() if isinstance(value, datetime) and is_date else value).strip() or np.nan
+    if isinstance(value, datetime) and value.time() == time():
+        return str(value.date())
+    return str(value).strip() or np.nan
 
 
 def _rows(book: "Workbook", name: str) -> Iterator[list[Cell]]:
@@ -80,8 +81,6 @@ def _rows(book: "Workbook", name: str) -> Iterator[list[Cell]]:
             else _cell(x.value, x.data_type)
             for x in row
         ]
-        while cells and cells[-1] is np.nan:
-            cells.pop()
         check_shape(number, max((k + 1 for k, x in enumerate(cells) if x == x), default=0))
         if number % ROWS_PER_TICK == 0:
             tick()
@@ -103,16 +102,15 @@ def _grid(path: Path, book: "Workbook", name: str) -> list[list[Cell]]:
     if any(x is _BLANK for row in grid for x in row):
         with _open(path, results=False) as formulas:
             for row, written in zip(grid, _rows(formulas, name)):
-                row[: len(written)] = [
-                    UNCALCULATED if x is _BLANK and isinstance(y, str) else x
-                    for x, y in zip(row, written)
-                ]
+                for k, (result, formula) in enumerate(zip(row, written)):
+                    if result is _BLANK and isinstance(formula, str):
+                        row[k] = UNCALCULATED
     for row in grid:
         while row and row[-1] != row[-1]:  # formatting can reach to the edge of the sheet
             row.pop()
     return grid
 
-# %% ../../nbs/library/io/formats.ipynb #49ab91fe
+# %% ../../nbs/library/io/formats.ipynb #2ee2a3b4
 def _holds_numbers(book: "Workbook", name: str) -> bool:
     head = map(_as_text, islice(_rows(book, name), HEAD_ROWS))
     return sum(sum(map(is_value, row)) > 1 for row in head) > 2
@@ -142,11 +140,7 @@ def _read_sheet(path: Path, sheet: str | None = None) -> Table:
         name = _choose(path, book, sheet)
         with loading(path.suffix):
             grid = _grid(path, book, name)
-    kept = [
-        k
-        for k, row in enumerate(grid)
-        if any(x == x for x in row) and not COMMENT.match(str(row[0]))
-    ]
+    kept = [k for k, row in enumerate(grid) if row and not COMMENT.match(str(row[0]))]
     width = max((len(grid[k]) for k in kept), default=0)
     check_unpacked(8 * width * len(kept))
     head = [_as_text(grid[k]) + [""] * (width - len(grid[k])) for k in kept[:HEAD_ROWS]]

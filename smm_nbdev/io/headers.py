@@ -17,7 +17,7 @@ import numpy as np
 
 from ..core.arguments import Array
 from ..core.errors import warn
-from ..data.names import TIME_UNITS, is_time_name, is_unit
+from ..data.names import TIME_UNITS, is_time_name, is_unit, unit_symbol
 from smm_nbdev.io.tables import (
     GROUPED,
     MISSING,
@@ -31,7 +31,7 @@ from smm_nbdev.io.tables import (
     is_word,
 )
 
-# %% ../../nbs/library/io/headers.ipynb #6ac102b3
+# %% ../../nbs/library/io/headers.ipynb #ee951786
 _KEY = (
     r"(?P<key>\b(?:sampl(?:e|ing)|scan|log(?:ging)?)[ _]?"
     r"(?:rate|freq(?:uency)?|interval|period|time)"
@@ -52,10 +52,8 @@ _RATE = re.compile(r"([kKMGm]?)(?i:hz|(?:sa?|samples|scans)/s(?:ec(?:ond)?)?|sps
 def _in_seconds(number: float, unit: str) -> float | None:
     if rate := _RATE.fullmatch(unit):
         return 1 / (number * _PREFIXES[rate[1]])
-    periods = (period for symbol, period in TIME_UNITS.items() if symbol != "d")
-    return next(
-        (size * number for size, spelt in periods if re.fullmatch(spelt, unit.lower())), None
-    )
+    symbol = unit_symbol(unit.lower())
+    return number * TIME_UNITS[symbol][0] if symbol in TIME_UNITS and symbol != "d" else None
 
 
 def _steps(phrase: str) -> Iterator[TimeBase]:
@@ -185,7 +183,7 @@ def _labels(header: list[Row], needed: list[int]) -> list[Row]:
     names = list(filter(None, _at(rows[0], needed)))
     return joined + rows + units if len(set(names)) < len(names) else rows + joined + units
 
-# %% ../../nbs/library/io/headers.ipynb #2b6cb69b
+# %% ../../nbs/library/io/headers.ipynb #f693efba
 _UNIT_KEY = re.compile(r"(y_|v|vertical )?units?(_label)?:?", re.IGNORECASE)
 
 
@@ -204,12 +202,7 @@ def unit_row(header: list[Row], needed: list[int]) -> Row:
             return units
     return []
 
-
-def _keyed_units(above: list[Row]) -> Row:
-    keyed = next((row for row in above if row and _UNIT_KEY.fullmatch(row[0])), [])
-    return ["", *map(_unit_cell, keyed[1:])]
-
-# %% ../../nbs/library/io/headers.ipynb #1bae9c72
+# %% ../../nbs/library/io/headers.ipynb #85855073
 FIRST_ROWS = 5  # show whether a column climbs
 _NAME_KEY = re.compile(r"(trace|channel|signal)? ?name", re.IGNORECASE)
 
@@ -248,11 +241,8 @@ def _header_and_start(rows: list[Row], start: int, needed: list[int]) -> tuple[l
         above[-1] = ["", *above[-1]]
     found = _find_header(above, needed)
     header, between = [above[k] for k in found], range(found[0] + 1 if found else 0, start)
-    named = [
-        row
-        for row in above
-        if _NAME_KEY.fullmatch(row[0]) and all(_at(row, needed)) and _width(row) > 2
-    ]
+    keyed = (row for row in above if _NAME_KEY.fullmatch(row[0]))
+    named = [row for row in keyed if all(_at(row, needed)) and _width(row) > 2]
     if named and len(above) - above.index(named[0]) > HEADER_ROWS:  # one row in a list of settings
         return named[:1], start
     faulty = (k for k in between if _is_faulty_data(rows[k], needed, bool(found)))
@@ -266,7 +256,8 @@ def lay_out(rows: list[Row], comments: list[Row]) -> Layout:
     if not header:
         fitting = [row for row in comments if _width(row) <= len(rows[start])]
         header = [row for row in reversed(fitting) if _is_complete(row, needed)][:HEADER_ROWS]
-    units = unit_row(header, needed) or _keyed_units(rows[:start])
+    keyed = next((row for row in rows[:start] if row and _UNIT_KEY.fullmatch(row[0])), [])
+    units = unit_row(header, needed) or ["", *map(_unit_cell, keyed[1:])]
     if header:
         return Layout(start, needed, _labels(header, needed), units)
     if start and _width(line := rows[start - 1]) > 1 and not declared_steps([line]):
@@ -276,7 +267,7 @@ def lay_out(rows: list[Row], comments: list[Row]) -> Layout:
         warn(f"The line {rows[start]} is read as data. If it only numbers the columns, remove it.")
     return Layout(start, needed, [], units)
 
-# %% ../../nbs/library/io/headers.ipynb #995a5cfe
+# %% ../../nbs/library/io/headers.ipynb #1754124a
 def is_footer(row: Row, layout: Layout, first_row: Row) -> bool:
     """Whether a row at the end is a remark or a statistic."""
     needed, top = layout.needed, [*layout.labels, first_row]
@@ -306,5 +297,5 @@ def labelled(cells: list[Array], layout: Layout, sample: list[Row]) -> list[Colu
         for k, values in enumerate(cells)
     ]
     used = [k for k, column in enumerate(columns) if not is_empty(column.cells)] or [0]
-    named = [k for k, column in enumerate(columns) if column.labels[:1] not in ([], ["X_Value"])]
+    named = [k for k, column in enumerate(columns) if column.name not in ("", "X_Value")]
     return columns[min(used + named) : max(used) + 1]

@@ -10,6 +10,7 @@ import math
 import re
 import zipfile
 from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
@@ -72,17 +73,19 @@ class Budget:
         tick()
         return None
 
-# %% ../../nbs/library/io/workspaces.ipynb #b7bd050d
+# %% ../../nbs/library/io/workspaces.ipynb #153c64ec
 class Leaf(NamedTuple):
     path: Home
     value: Array | Unread
     title: str = ""
 
+    @property
+    def name(self) -> str:
+        return ".".join(self.path)
+
 
 def _is_scalar(value: object) -> bool:
-    return isinstance(value, int | float | np.number) or (
-        isinstance(value, np.ndarray) and value.shape == ()
-    )
+    return isinstance(value, int | float | np.number | np.ndarray) and not np.shape(value)
 
 
 def _title(struct: Mapping[str, object], path: Home) -> str:
@@ -99,8 +102,7 @@ def _leaves(value: object, path: Home = (), title: str = "") -> Iterator[Leaf]:
         value = list(value.ravel(order="F"))
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
         fields = {key: [item.get(key) for item in value] for key in value[0]}
-        is_by_sample = all(_is_scalar(x) for cells in fields.values() for x in cells)
-        if is_by_sample:
+        if all(_is_scalar(x) for cells in fields.values() for x in cells):
             value = {key: np.array(cells) for key, cells in fields.items()}
 
     if isinstance(value, Mapping):
@@ -117,7 +119,7 @@ def _leaves(value: object, path: Home = (), title: str = "") -> Iterator[Leaf]:
         if array.dtype.kind in "biufcMm" and array.size:
             yield Leaf(path, refusal(".".join(path), array.shape, 0) or array.squeeze(), title)
 
-# %% ../../nbs/library/io/workspaces.ipynb #41a0e0a5
+# %% ../../nbs/library/io/workspaces.ipynb #46a44739
 _STEP_NAME = re.compile(
     r"dt|t_?s|[tx]_?inc|tinterval|"
     r"sampl(e|ing)_?(time|period|interval)|(?P<rate>f_?s|sampl(e|ing)_?(rate|freq(uency)?))",
@@ -136,18 +138,8 @@ def _stem_and_home(path: Home, paths: set[Home]) -> tuple[str, Home]:
     return name, tuple(home)
 
 
-def _declared(name: str, stem: str, home: Home, value: Array) -> Iterator[TimeBase]:
-    if (found := _STEP_NAME.fullmatch(stem)) and value.dtype.kind in "iuf" and 0 < value < np.inf:
-        yield TimeBase(name, 1 / float(value) if found["rate"] else float(value), home)
-
-
 def _columns(leaf: Leaf, array: Array, stem: str, home: Home) -> Iterator[Column]:
-    names = [
-        leaf.title,
-        ".".join(leaf.path),
-        *leaf.path[-1:],
-        stem if stem in ("t", "time") else "",
-    ]
+    names = [leaf.title, leaf.name, *leaf.path[-1:], stem if stem in ("t", "time") else ""]
     labels = list(dict.fromkeys(filter(None, names)))
     if array.ndim == 1:
         yield Column(labels, array, home)
@@ -164,9 +156,10 @@ def _thinned(leaves: list[Leaf]) -> list[Leaf]:
     total, leaves = sum(widths) + len(leaves), list(leaves)
     for k in np.argsort(widths)[::-1]:
         if total > MAX_COLUMNS and widths[k] and len(leaves) > 1:
-            name = ".".join(leaves[k].path)
-            reason = f"{name} would pass the limit of {MAX_COLUMNS:,} columns. Save it alone."
-            leaves[k], total = leaves[k]._replace(value=Unread(reason)), total - widths[k]
+            why = (
+                f"{leaves[k].name} would pass the limit of {MAX_COLUMNS:,} columns. Save it alone."
+            )
+            leaves[k], total = leaves[k]._replace(value=Unread(why)), total - widths[k]
     return leaves
 
 
@@ -179,10 +172,10 @@ def workspace_table(tree: Mapping[str, object], ordered: bool) -> Table:
         stem, home = _stem_and_home(leaf.path, paths)
         if isinstance(leaf.value, Unread):
             continue
-        if leaf.value.ndim == 0:
-            declared += _declared(".".join(leaf.path), stem, home, leaf.value)
-        else:
-            columns += _columns(leaf, leaf.value, stem, home)
+        if (x := leaf.value).ndim:
+            columns += _columns(leaf, x, stem, home)
+        elif (key := _STEP_NAME.fullmatch(stem)) and x.dtype.kind in "iuf" and 0 < x < np.inf:
+            declared.append(TimeBase(leaf.name, 1 / float(x) if key["rate"] else float(x), home))
     if not columns:
         raise ValueError(
             " ".join(unread) or "The file holds no arrays of numbers. Save u and y as plain arrays."
@@ -194,13 +187,11 @@ def workspace_table(tree: Mapping[str, object], ordered: bool) -> Table:
     table = Table.numbered(longest + shorter, declared)
     return table._replace(ordered=ordered or len(leaves) == 1, unread=unread)
 
-# %% ../../nbs/library/io/workspaces.ipynb #5d1fa6a5
+# %% ../../nbs/library/io/workspaces.ipynb #216882d5
 def _load_array(file: IO[bytes], name: str) -> Array | Unread:
     npy = np.lib.format
-    read_header = (
-        npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
-    )
-    shape, _, kind = read_header(file)
+    is_first = npy.read_magic(file) == (1, 0)  # version of the format
+    shape, _, kind = (npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0)(file)
     if kind.hasobject:
         return Unread(f"{name or 'The file'} holds pickled objects, which are never loaded.")
     file.seek(0)
@@ -224,7 +215,7 @@ def read_numpy(path: Path) -> Table:
                         tree[name] = _load_array(stream, name)
     return workspace_table(tree, ordered=True)
 
-# %% ../../nbs/library/io/workspaces.ipynb #a21b74cb
+# %% ../../nbs/library/io/workspaces.ipynb #aa78c17d
 AN_OBJECT = Unread(
     "The file also holds MATLAB objects, such as a table, timeseries or iddata, which cannot be "
     "read. Save their data as plain arrays or structs."
@@ -247,11 +238,8 @@ def _classic(file: Any) -> Iterator[tuple[str, object]]:  # SciPy's stubs know o
             if kind in ("object", "opaque"):
                 yield name, AN_OBJECT
             elif kind not in _NO_SIGNALS and not name.startswith("__"):
-                reason = budget.refusal(name, shape)
-                yield (
-                    name,
-                    reason or loadmat(part, variable_names=[name], simplify_cells=True)[name],
-                )
+                load = partial(loadmat, part, variable_names=[name], simplify_cells=True)
+                yield name, budget.refusal(name, shape) or load()[name]
 
 # %% ../../nbs/library/io/workspaces.ipynb #c7e8d508
 def _class_of(node: "h5py.HLObject") -> str:
