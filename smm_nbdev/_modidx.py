@@ -1651,6 +1651,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                      'smm_nbdev.io.timing._own_columns': ('library/io/timing.html#_own_columns', 'smm_nbdev/io/timing.py'),
                                      'smm_nbdev.io.timing._own_times': ('library/io/timing.html#_own_times', 'smm_nbdev/io/timing.py'),
                                      'smm_nbdev.io.timing._printed': ('library/io/timing.html#_printed', 'smm_nbdev/io/timing.py'),
+                                     'smm_nbdev.io.timing._require_order': ( 'library/io/timing.html#_require_order',
+                                                                             'smm_nbdev/io/timing.py'),
                                      'smm_nbdev.io.timing._sampling': ('library/io/timing.html#_sampling', 'smm_nbdev/io/timing.py'),
                                      'smm_nbdev.io.timing._shared_sampling': ( 'library/io/timing.html#_shared_sampling',
                                                                                'smm_nbdev/io/timing.py'),

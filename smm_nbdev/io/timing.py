@@ -239,7 +239,7 @@ def on_own_grid(
     values = [on_grid(x.values, grid.slots) if grid else x.values for x in signals]
     return values, _shared_sampling(table, signals, grid.dt if grid else None, dt)
 
-# %% ../../nbs/library/io/timing.ipynb #9b83de5d
+# %% ../../nbs/library/io/timing.ipynb #8928027f
 def _own_times(
     table: Table, signals: list[Signal], x: Signal, dt: Step | None
 ) -> tuple[Array, Channels]:
@@ -261,6 +261,15 @@ def _own_times(
     return own.dt * counts + (x.clock.start - signals[0].clock.start), own
 
 
+def _require_order(table: Table, times: Array, values: Array) -> None:
+    filled = np.flatnonzero(~np.isnan(values))
+    times, rows = times[filled], table.rows[filled]
+    require_filled(times, rows, "the time column")
+    if (back := np.diff(times) < 0).any():
+        row = rows[back.argmax() + 1]
+        raise ValueError(f"Time runs backwards at row {row}. Sort or mend the rows.")
+
+
 def on_new_grid(
     table: Table, signals: list[Signal], held: list[bool], resample: Step, dt: Step | None
 ) -> tuple[list[Array], Channels]:
@@ -268,13 +277,8 @@ def on_new_grid(
     unrounded, readings, units = dict[Clock, Array](), [], []
     for x, is_held in zip(signals, held):
         times, unit = _own_times(table, signals, x, dt)
-        has_value = ~np.isnan(x.values)
-        rows = table.rows[: len(times)][has_value]
-        require_filled(times[has_value], rows, "the time column")
-        if (back := np.diff(times[has_value]) < 0).any():
-            row = rows[back.argmax() + 1]
-            raise ValueError(f"Time runs backwards at row {row}. Sort or mend the rows.")
-        if x.clock.columns and has_value.all():
+        _require_order(table, times, x.values)
+        if x.clock.columns and not np.isnan(x.values).any():
             if x.clock not in unrounded:
                 grid = rounded_grid(times, _printed(table, x.clock))
                 unrounded[x.clock] = times[0] + grid.dt * grid.slots if grid else times
