@@ -209,3 +209,12 @@ def test_a_baseline_keeps_its_labels(tmp_path):
     path.write_text(json.dumps(content | {"input_units": [5]}))
     with pytest.raises(ValueError, match="must be text"):
         smm.read_baseline(path)
+
+
+@pytest.mark.parametrize("units", ["h,gpm,psi", "min,kg/h,mm", "s,lpm,kPa"])
+def test_a_row_of_units_does_not_name_the_channels(units, tmp_path):
+    (path := tmp_path / "log.csv").write_text(f"Time,Feed,Pressure\n{units}\n0,1,2\n2,3,4\n4,1,7\n")
+    time_unit, feed_unit, pressure_unit = units.split(",")
+    record = smm.read_record(path, inputs=feed_unit)  # a column can be chosen by any of its labels
+    assert (record.input_names, record.output_names) == (("Feed",), ("Pressure",))
+    assert (record.time_unit, record.output_units) == (time_unit, (pressure_unit,))

@@ -33,12 +33,12 @@ from smm_nbdev.io.roles import (
 )
 from ..io.tables import Table, filled_numbers
 from ..io.timing import clock_of, named_clock, on_new_grid, on_own_grid, timed_signals
-from ..report.plots import AxesLike, get_axes, plot_text
+from ..report.plots import AxesLike, get_axes, legible, plot_text, set_ylabel
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../nbs/library/api/record.ipynb #f1ecf994
+# %% ../../nbs/library/api/record.ipynb #b8a16d72
 @dataclass(frozen=True, repr=False, eq=False)
 class Record(Labelled):
     """A measured experiment. `u` and `y` are 1-D for one channel, else (samples, channels).
@@ -73,17 +73,11 @@ class Record(Labelled):
         n_u, n_y = (np.shape(x)[1] if np.ndim(x) == 2 else 1 for x in (self.u, self.y))
         return n_u, n_y
 
-    @property
-    def _labels(self) -> tuple[list[str], list[str]]:
-        """The inputs' names and the outputs', with their units."""
-        channels = self._channels
-        inputs = [channels.input_label(i) for i in range(channels.n_u)]
-        return inputs, [channels.output_label(j) for j in range(channels.n_y)]
-
     def _facts(self) -> list[tuple[str, str]]:
         signals = (np.reshape(x, (len(x), -1)).astype(float) for x in (self.u, self.y) if len(x))
         missing = max((np.isnan(x).any(axis=1).sum() for x in signals), default=0)
-        channels, (inputs, outputs) = self._channels, self._labels
+        channels = self._channels
+        inputs, outputs = channels.labels
         samples = str(len(self.u))
         if self.dt and self.time_unit:
             samples += f", over {channels.duration(len(self.u) * self.dt)}"
@@ -102,11 +96,13 @@ class Record(Labelled):
         >>> len(smm.Record(smm.prbs(9), smm.prbs(9)).plot())
         2
         """
-        axes, (time, time_label) = get_axes(ax, 2)[:, 0], self._channels.time_axis(len(self.u))
-        panels = zip(axes, [self.u, self.y], self._labels, ["steps-post", "default"])
+        axes, channels = get_axes(ax, 2)[:, 0], legible(self._channels)
+        time, time_label = channels.time_axis(len(self.u))
+        panels = zip(axes, [self.u, self.y], channels.labels, ["steps-post", "default"])
         for panel, values, labels, style in panels:
             lines = panel.plot(time, values, lw=1, drawstyle=style)
-            panel.set(xlabel=plot_text(time_label), ylabel=plot_text(", ".join(labels)))
+            panel.set_xlabel(plot_text(time_label))
+            set_ylabel(panel, ", ".join(labels))
             if panel is axes[1] and self.setpoint is not None:
                 lines += panel.plot(time, self.setpoint, "k--", lw=1, drawstyle="steps-post")
                 labels = [*labels, "set-point"]

@@ -18,7 +18,7 @@ from ..core.arguments import Array, Step, as_step
 from ..core.text import Summary, listed, quantity, with_error
 from .grid import same_step
 
-# %% ../../nbs/library/data/channels.ipynb #fd310cf5
+# %% ../../nbs/library/data/channels.ipynb #da9f726d
 Units: TypeAlias = tuple[str | None, ...]  # one for each channel
 LONG_UNITS = {  # the seconds in each, and the shortest time that reads better in it
     "days": (86_400, 3 * 86_400),
@@ -113,6 +113,12 @@ class Channels:
 
     def output_label(self, j: int) -> str:
         return _with_unit(self.output_names[j], self.output_units[j])
+
+    @property
+    def labels(self) -> tuple[list[str], list[str]]:
+        """The inputs' labels, and the outputs'."""
+        inputs = list(map(self.input_label, range(self.n_u)))
+        return inputs, list(map(self.output_label, range(self.n_y)))
 
     def gain_unit(self, j: int, i: int | None) -> str:
         """Such as "mm per kg/h"; empty if neither channel has a unit. None stands for any input."""

@@ -124,7 +124,7 @@ def find_data(rows: list[Row]) -> tuple[int, list[int]]:
             return full[len(early)], needed
     return full[0], needed
 
-# %% ../../nbs/library/io/headers.ipynb #95d6a6c4
+# %% ../../nbs/library/io/headers.ipynb #41a9b98f
 HEADER_ROWS = 4  # a group, a name, a unit and a remark
 _UNIT = re.compile(
     r"[\[(].*[\])]|[-%1]|[^\s(\[]{0,4}[°/^²][^\s(\[]{0,4}"
@@ -172,7 +172,7 @@ def _is_title(row: Row, needed: list[int]) -> bool:
 def _labels(header: list[Row], needed: list[int]) -> list[Row]:
     """The rows of labels, best first, from a header's rows, lowest first."""
     rows = header[:1] + [row for row in header[1:] if not _is_title(row, needed)]
-    units = [row for row in rows[:-1] if _is_units(row, needed)][:1]
+    units = [row for row in rows[:-1] if _is_units(row, needed) or _stated_units(row, needed)][:1]
     rows = [row for row in rows if not (units and row is units[0])]
     is_partial = [not _is_complete(row, needed) for row in rows]
     joined: list[Row] = []
@@ -183,7 +183,7 @@ def _labels(header: list[Row], needed: list[int]) -> list[Row]:
     names = list(filter(None, _at(rows[0], needed)))
     return joined + rows + units if len(set(names)) < len(names) else rows + joined + units
 
-# %% ../../nbs/library/io/headers.ipynb #f693efba
+# %% ../../nbs/library/io/headers.ipynb #23a0ca32
 _UNIT_KEY = re.compile(r"(y_|v|vertical )?units?(_label)?:?", re.IGNORECASE)
 
 
@@ -193,14 +193,15 @@ def _unit_cell(cell: str) -> str:
     return "" if unit.strip("-–—").lower() in MISSING or unit == "1" else unit
 
 
+def _stated_units(row: Row, needed: list[int]) -> Row:
+    units = [_unit_cell(cell) for cell in row]
+    known = [is_unit(unit) for unit in _at(units, needed) if unit]
+    return units if known and np.mean(known) >= (0.5 if _is_units(row, needed) else 1) else []
+
+
 def unit_row(header: list[Row], needed: list[int]) -> Row:
     """The units in a header, whose rows are given from the lowest up; or nothing."""
-    for row in header[:-1]:
-        units = [_unit_cell(cell) for cell in row]
-        known = [is_unit(unit) for unit in _at(units, needed) if unit]
-        if known and np.mean(known) >= (0.5 if _is_units(row, needed) else 1):
-            return units
-    return []
+    return next(filter(None, (_stated_units(row, needed) for row in header[:-1])), [])
 
 # %% ../../nbs/library/io/headers.ipynb #85855073
 FIRST_ROWS = 5  # show whether a column climbs
