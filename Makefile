@@ -38,7 +38,7 @@ refresh: export  ## rerun the notebooks in NBS, by default all, and store their 
 	$(BIN)/python docs/copy_figure.py
 
 bench: $(VENV)/.has-dev $(VENV)/.has-bench  ## print the tables of docs/benchmarks.md
-	for name in paper_case design_quality design_tuning design_speed purposes bank troubles auto_parts \
+	for name in paper_case design_quality design_tuning design_speed objectives bank troubles auto_parts \
 			process_models frequency_bands estimate_speed reading explorer records stalls; do \
 		$(BIN)/python benchmarks/$$name.py || exit 1; done
 

@@ -12,6 +12,7 @@ import re
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import fields
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -19,8 +20,8 @@ from typing import Any, NoReturn, TypeAlias
 
 from . import __version__
 from .api.baseline import Baseline, read_baseline
-from .api.design import SOLVERS, design_input
-from .api.design_options import TARGETS, TargetName
+from .api.design import design_input
+from .api.design_options import SOLVERS, TARGETS, DesignArguments, TargetName
 from .api.estimation import estimate
 from .api.record import read_record, read_signals
 from .api.result import Estimate
@@ -57,7 +58,7 @@ def _save_plot(draw: Callable[[], object], path: Path | None) -> None:
             plt.savefig(draft, dpi=120, format=path.suffix[1:] or "png")
         plt.close()
 
-# %% ../nbs/library/cli.ipynb #5f52c447
+# %% ../nbs/library/cli.ipynb #dccd3a46
 def _shared_or_each(values: list[Any] | None, name: str, channels: int | None) -> Any:
     """The value of a flag that is given once for all channels, or once for each."""
     # Any, because argparse's values have no static type.
@@ -97,29 +98,17 @@ def _design(a: argparse.Namespace) -> str:
         names = ", ".join(TARGETS)
         raise ValueError(f"--target is one of {names}, or a file, but there is no file '{later}'.")
     _check_targets([a.file, a.plot], [a.baseline, later, a.u0], a.force)
-    others = (
-        "band",
-        "pooled",
-        "n_past",
-        "n_inputs",
-        "offset",
-        "solver",
-        "starts",
-        "time_limit",
-        "rng",
-    )
     baseline = a.baseline and read_baseline(a.baseline)
     dt = _sample_time(a.dt, baseline)
-    design = design_input(
-        a.n_samples,
-        a.n_lags,
-        target=read_signals(later) if later else a.target,
-        baseline=baseline,
-        u0=a.u0 and read_signals(a.u0),
-        progress=sys.stderr.isatty(),
-        **_limits(a, baseline),
-        **{name: getattr(a, name) for name in others},
-    )
+    options: dict[str, Any] = {
+        field.name: vars(a).get(field.name) for field in fields(DesignArguments)
+    }
+    options |= _limits(a, baseline) | {"baseline": baseline, "progress": sys.stderr.isatty()}
+    options |= {
+        "target": read_signals(later) if later else a.target,
+        "u0": a.u0 and read_signals(a.u0),
+    }
+    design = design_input(**options)
     _save_plot(design.plot, a.plot)
     has_names = design.u.ndim > 1 and baseline and baseline.input_names
     design.to_csv(a.file, dt=dt, name=baseline.input_names if has_names else "u")

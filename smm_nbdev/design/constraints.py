@@ -4,13 +4,12 @@
 
 # %% auto #0
 __all__ = ['Range', 'WAIT', 'OUTPUT_SLACK', 'SUMMING_SLACK', 'ANCHOR_MARGINS', 'ENOUGH_MARGIN', 'LEAST_LOG_SHARE', 'BISECTIONS',
-           'KINDS_OF_CONSTRAINT', 'InputConstraints', 'Predictor', 'Blocks', 'Term', 'penalty', 'Constraints',
-           'shared_or_each', 'feasible']
+           'InputConstraints', 'Predictor', 'Blocks', 'Term', 'penalty', 'Constraints']
 
 # %% ../../nbs/library/design/constraints.ipynb #d41d8cd9
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial, reduce
 from itertools import repeat
 from typing import Any, NamedTuple, TypeAlias
@@ -19,9 +18,7 @@ import numpy as np
 from scipy import optimize
 
 from ..core.arguments import Array, Indices
-from ..core.errors import option
 from ..core.linalg import convolve
-from ..core.text import listed
 from ..models.transfer import onset
 
 # %% ../../nbs/library/design/constraints.ipynb #3ac65851
@@ -319,45 +316,3 @@ class Constraints:
 
 def _is_within(values: Array, sides: Range) -> bool:
     return np.array_equal(values.clip(*sides), values)
-
-# %% ../../nbs/library/design/constraints.ipynb #f422d2da
-KINDS_OF_CONSTRAINT = "power", "bounds", "max_step", "min_hold", "output_bounds"
-
-
-def shared_or_each(values: Sequence[Any]) -> Any:  # of whatever type the values have
-    """The value that all channels have, or else each one's."""
-    return values[0] if len(set(values)) == 1 else tuple(values)
-
-
-def _without(constraints: Constraints, name: str) -> Constraints:
-    if name == "output_bounds":
-        return replace(constraints, output_bounds=())
-    unset = {name: InputConstraints._field_defaults[name]}
-    return replace(constraints, inputs=tuple(own._replace(**unset) for own in constraints.inputs))
-
-
-def feasible(constraints: Constraints) -> Constraints:
-    """The constraints, without the wait if that conflicts. Raises if they conflict themselves."""
-    whole = replace(constraints, waits=False)
-    for candidate in constraints, whole:
-        if candidate.anchor is not None:
-            return candidate
-    alone = (replace(whole, inputs=(own,), output_bounds=()) for own in whole.inputs)
-    culprit, names = next((x for x in alone if x.anchor is None), whole), []
-    for name in KINDS_OF_CONSTRAINT:
-        fewer = _without(culprit, name)
-        if np.isfinite(fewer.reaches).all() and fewer.anchor is None:
-            culprit = fewer
-        else:
-            names.append(option(name, shared_or_each(culprit.of_kind(name))))
-    hint = f"{option('power')} is the mean square of u itself, not of its swing about the middle"
-    if any(culprit.output_bounds):
-        u, y = listed(whole.predictor.u_level), listed(whole.predictor.y_level)
-        hint = (
-            f"The prediction starts from steady state at u = {u} and y = {y}, so "
-            f"{option('output_bounds')} must include that level. Pass {option('offset', True)} "
-            "if the plant works about the middle of its range"
-        )
-    raise ValueError(
-        f"No varying input can meet {' and '.join(names)} together. Relax one. {hint}."
-    )

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..api.design import DesignOptions, Solver, design_input
+from ..api.design import DesignOptions, design_input
+from ..api.design_options import Solver
 from ..api.design_result import Design
 from ..api.estimation import estimate
 from ..api.result import Estimate

@@ -1,4 +1,4 @@
-"""What a design for a target gains, through the whole loop: purposes.py [TABLE ...]"""
+"""What a design for a target gains, through the whole loop: objectives.py [TABLE ...]"""
 
 import sys
 from functools import cache
