@@ -49,7 +49,7 @@ CHANGES = {
     "no noise model in Box–Jenkins": {"estimators.auto.search.NOISE_ORDERS": (0,)},
     "no inflation of the error bars": {"estimators.auto.averaging.INFLATION": 0},
     "no test for outliers": {"stats.outliers.OUTLYING": 1e9},
-    "no search for a controller": {"stats.feedback.TIGHT": 0},
+    "no search for a controller": {"stats.diagnostics.TIGHT": 0},
     "`TEMPERATURE` 2": {"estimators.auto.averaging.TEMPERATURE": 2},
     "`TEMPERATURE` 32": {"estimators.auto.averaging.TEMPERATURE": 32},
     "`PENALTY` 1": {"estimators.auto.averaging.PENALTY": 1},

@@ -16,7 +16,7 @@ from .core.errors import ExcitationError
 from .core.errors import SolverError
 from .api.estimation import estimate, simulate
 from .api.result import Estimate
-from .api.result import Validation
+from .api.validation import Validation
 from .data.signals import excitation_order
 from .data.signals import hankel_matrix
 from .api.baseline import read_baseline

@@ -114,11 +114,12 @@ def _design(a: argparse.Namespace) -> str:
     design.to_csv(a.file, dt=dt, name=baseline.input_names if has_names else "u")
     return f"{design}\nWrote {a.file}"
 
-# %% ../nbs/library/cli.ipynb #032fcf00
+# %% ../nbs/library/cli.ipynb #548271ba
 def _process_models(result: Estimate, form: Form | None) -> list[str]:
     """Those of a named form, or else the summary's, where they describe their response."""
     if form is None:
-        return [str(model) for model in result._processes.values() if not model.problem]
+        processes = result._assessed("A process model").processes
+        return [str(model) for model in processes.values() if not model.problem]
     pairs = product(range(len(result.output_names)), range(len(result.input_names)))
     return [str(result.process_model(j, i, form=form)) for j, i in pairs]
 

@@ -23,12 +23,12 @@ from .models.model import Model
 from .models.noise import NoiseModel
 from .stats.diagnostics import Diagnostics, Fit
 
-# %% ../nbs/library/compat.ipynb #d87fbc18
+# %% ../nbs/library/compat.ipynb #6ec1a333
 PACKAGE = "smm_nbdev"
 MOVES = [  # from, to, names
     ("answers.frequency", "analysis.frequency", "FrequencyResponse"),
     ("answers.process", "analysis.process", "ProcessModel ProcessErrors"),
-    ("answers.validation", "api.result", "Validation"),
+    ("answers.validation", "api.validation", "Validation"),
     ("baselines", "api.baseline", "Baseline"),
     ("checks", "core.errors", "DataWarning ExcitationError SolverError"),
     ("design.front", "api.design", "design_input"),
@@ -36,7 +36,7 @@ MOVES = [  # from, to, names
     ("design.result", "api.design_result", "Design"),
     ("errors", "core.errors", "DataWarning ExcitationError SolverError"),
     ("estimators.front", "api.estimation", "estimate"),
-    ("estimators.residuals", "api.result", "Validation"),
+    ("estimators.residuals", "api.validation", "Validation"),
     ("estimators.result", "api.result", "Estimate"),
     ("estimators.simulation", "api.estimation", "simulate"),
     ("excitation", "data.signals", "excitation_order hankel_matrix"),

@@ -9,7 +9,6 @@ from rigs import changed, heard, lag, noise, step, under_control
 
 import smm_nbdev as smm
 from smm_nbdev.analysis import checks, residuals
-from smm_nbdev.api import result
 from smm_nbdev.report import page
 
 U = smm.prbs(500, hold=4)
@@ -81,7 +80,7 @@ def count_calls(monkeypatch, module, name):
 @pytest.mark.parametrize("n_lags", [20, 90])  # truncated, and not
 def test_printing_a_plain_estimate_fits_nothing(n_lags, monkeypatch):
     processes = count_calls(monkeypatch, checks, "fit_process")
-    opinions = count_calls(monkeypatch, result, "second_opinion")
+    opinions = count_calls(monkeypatch, checks, "second_opinion")
     found = heard(U, Y, n_lags, method="kernel")[0]
     assert "process_model()" in repr(found) and "process_model()" in found._repr_html_()
     assert not processes and not opinions
@@ -91,7 +90,7 @@ def test_printing_a_plain_estimate_fits_nothing(n_lags, monkeypatch):
 
 def test_the_summary_and_the_report_share_their_residuals_and_verdict(monkeypatch, tmp_path):
     simulations = count_calls(monkeypatch, residuals, "fitted_outputs")
-    verdicts = count_calls(monkeypatch, result, "assess")
+    verdicts = count_calls(monkeypatch, checks, "_check_log")
     found = smm.estimate(U, Y)
     assert "trust" in repr(found) and "trust" in found._repr_html_()
     found.to_html(tmp_path / "report.html")

@@ -31,7 +31,7 @@ from ..data.channels import labels_of
 from ..data.dataset import Dataset, Signals, as_dataset, as_experiments
 from ..estimators.assumptions import check_size
 from ..estimators.methods import METHODS, Method, Options, fit_model
-from ..estimators.simulation import simulate_smm, window_sizes
+from ..estimators.smm import simulate_smm, window_sizes
 from ..stats.diagnostics import Fit
 
 # %% ../../nbs/library/api/estimation.ipynb #1b697288
@@ -143,7 +143,7 @@ def estimate(
         fit, data = fit_model(parsed.data, options)
     return _as_estimate(fit, data, options, parsed.is_flat)
 
-# %% ../../nbs/library/api/estimation.ipynb #490dd98d
+# %% ../../nbs/library/api/estimation.ipynb #1ced7632
 LEAST_PAST = 10  # of a given initial trajectory, which should fix the state of most plants
 
 
@@ -176,8 +176,8 @@ def simulate(
     ----------
     u, y, noise_var, skip_gaps : as for `estimate`.
     u_ini, y_ini : the samples just before `u_new`, of which the last `n_past` are used (by
-        default up to 30). Without them the plant starts in steady state, at zero or, with `offset`, at
-        the record's mean.
+        default up to 30). Without them the plant starts in steady state, at zero or, with
+        `offset`, at the record's mean.
     ini_noise_var : the variance of the noise in `y_ini`; 0 if it is exact.
     horizon : the samples simulated in one window. Longer inputs take several.
     offset : whether u and y have unknown constants, the same in all the data.

@@ -4,11 +4,11 @@
 
 # %% auto #0
 __all__ = ['convolve', 'correlate', 'autocorrelation', 'cholesky', 'solve_lower', 'solve_upper', 'solve', 'qr_r',
-           'triangular_root', 'lag_matrix', 'orth', 'SignalMatrix']
+           'triangular_root', 'lag_matrix', 'orth', 'consecutive', 'SignalMatrix']
 
 # %% ../../nbs/library/core/linalg.ipynb #d41d8cd9
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -110,10 +110,10 @@ def orth(X: Array) -> Array:
     U, values, _ = np.linalg.svd(X / (np.linalg.norm(X, axis=0) + 1e-300), full_matrices=False)
     return np.asarray(U[:, values > 1e-9])
 
-# %% ../../nbs/library/core/linalg.ipynb #0772b640
-@lru_cache
-def _blocks(*depths: int) -> list[slice]:
-    return [slice(*ends) for ends in pairwise([0, *accumulate(depths)])]
+# %% ../../nbs/library/core/linalg.ipynb #e6829ef6
+def consecutive(sizes: Iterable[int], first: int = 0) -> list[slice]:
+    """Slices of these sizes, end to end."""
+    return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=first))]
 
 
 class SignalMatrix:
@@ -131,7 +131,7 @@ class SignalMatrix:
     ) -> None:
         self.pieces, self.depths, self.groups = pieces, depths, groups
         self.widths = [len(piece[0]) - depths[0] + 1 for piece in pieces]
-        self.blocks = _blocks(*depths)
+        self.blocks = consecutive(depths)
         self.n_rows, self.n_columns = sum(depths), sum(self.widths)
         self.n_free = self.n_columns - len(set(groups or ()))  # each centring costs a column
 

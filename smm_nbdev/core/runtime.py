@@ -71,14 +71,13 @@ def alone_in_pandas() -> AbstractContextManager[bool]:
     """A context that only one thread is in at a time."""
     return _turn
 
-# %% ../../nbs/library/core/runtime.ipynb #c4d60874
+# %% ../../nbs/library/core/runtime.ipynb #abc75ea6
 @cache
 def bar_type() -> "type[tqdm[NoReturn]]":
     """tqdm's bar for this front end, with no effect on the rest of the process."""
     from tqdm.auto import tqdm
 
-    kind = type("Bar", (tqdm,), {"monitor_interval": 0, "_lock": threading.RLock()})
-    return kind
+    return type("Bar", (tqdm,), {"monitor_interval": 0, "_lock": threading.RLock()})
 
 # %% ../../nbs/library/core/runtime.ipynb #4d690dd3
 QUIET_SECONDS = 2.0  # a bar on anything quicker is only flicker

@@ -16,11 +16,10 @@ import numpy as np
 from ..core.arguments import Array, Mask
 from ..core.errors import ExcitationError, option, warn
 from ..core.linalg import SignalMatrix
-from ..data.dataset import Dataset
-from ..stats.diagnostics import granger_test, ljung_box
-from ..stats.feedback import Loop, find_loop
+from ..data.dataset import EXCERPT_ROWS, Dataset
+from ..stats.diagnostics import CHANCE, Loop, find_loop, granger_test, ljung_box
 from ..stats.outliers import OUTLYING, Observations, isolated_outliers
-from ..stats.regression import FAINT_RIDGE, Regression
+from ..stats.regression import Regression
 
 # %% ../../nbs/library/estimators/assumptions.ipynb #4631bfee
 MAX_DEPTH, MAX_COEFFICIENTS, MAX_CHANNELS = 3000, 10_000, 32
@@ -144,7 +143,10 @@ def live_outputs(data: Dataset) -> list[int]:
             )
     return list(live)
 
-# %% ../../nbs/library/estimators/assumptions.ipynb #64cacee4
+# %% ../../nbs/library/estimators/assumptions.ipynb #106d9ed5
+TAIL_SHARE = 0.05  # of the output's size. Less would not be missed
+
+
 def _has_large_outlier(e: Array) -> bool:
     """Whether an outlier has a tenth of the sum of squares, and is not just a heavy tail."""
     # Twice the usual distance, and at least a tenth of the output's size.
@@ -159,22 +161,10 @@ def _explained(h: Array, inverse: Array, lags: Mask, e: Array) -> float:
     return strength if strength > 4 * lags.sum() * max(e.var(), 1e-10) else 0
 
 
-TAIL_SHARE = 0.05  # of the output's size. Less would not be missed
-
-
-def _inputs_with_tails(
-    regression: Regression, h: Array, inverse: Array, j: int, n: int
-) -> list[int]:
-    """The inputs whose response, as part of output j's long one h, goes on after n lags."""
-    (e,), (source, lag) = regression.residuals(h, j), divmod(np.arange(len(h)), regression.n_lags)
-    tails = {i: (source == i) & (lag >= n) for i in np.unique(source[lag >= n]).tolist()}
-    return [i for i, x in tails.items() if _explained(h, inverse, x, e) > TAIL_SHARE**2 * len(e)]
-
-
-def _fault(regression: Regression, h: Array, inverse: Array, j: int, n: int, u: Array) -> str:
-    """What is wrong with output j, whose long response is h; empty if nothing is."""
-    (e,), m = regression.residuals(h, j), regression.n_lags
-    lag = np.arange(regression.size) % m
+def _fault(h: Array, inverse: Array, e: Array, n: int, u: Array) -> str:
+    """What is wrong with an output whose long response h leaves e; empty if nothing is."""
+    m = len(h) // u.shape[1]
+    lag = np.arange(len(h)) % m
 
     def stands_out(lags: Mask) -> bool:
         return _explained(h, inverse, lags, e) > 0
@@ -188,7 +178,7 @@ def _fault(regression: Regression, h: Array, inverse: Array, j: int, n: int, u: 
     if granger_test(e, u[m - 1 :]):
         return "predict later inputs, as they do under feedback, so h may be biased"
     rho, p = ljung_box(e)
-    if p < 1e-6 and rho @ rho > 0.08 + len(rho) / len(e) and not stands_out(lag >= 0.75 * m):
+    if p < CHANCE and rho @ rho > 0.08 + len(rho) / len(e) and not stands_out(lag >= 0.75 * m):
         return (
             f"are not white (correlation up to {np.abs(rho).max():.2f}): coloured noise, drift or "
             "a nonlinear plant. The error bars may be too narrow"
@@ -202,22 +192,27 @@ def check_noise(data: Dataset, n: int) -> list[tuple[int, int]]:
     Returns the (output, input) pairs whose response is seen to go on after n lags.
     """
     run = max(data.unbroken(), key=lambda run: len(run.u))
-    u, y, remedy = run.u[:20_000], run.y[:20_000], f"Use {option('method', 'auto')}"
+    u, y = run.u[:EXCERPT_ROWS], run.y[:EXCERPT_ROWS]
     m = min(len(u) // (5 * data.n_u + 1), max(min(3 * n, 300), 100, n))
     if len(u) < 200 or m < min(n, 30):
         return []
+    remedy = f"Use {option('method', 'auto')}"
     if find_loop(data) is not Loop.OPEN:
         warn(f"The input follows the output, as under feedback, so h may be biased. {remedy}.")
         return []
     regression = Regression(Dataset.of(u, y, offset=True), m)
-    h, inverse = regression.least_squares(FAINT_RIDGE * regression.dof)
-    for j, name in enumerate(data.channels.output_names):
-        if fault := _fault(regression, h[j], inverse, j, n, u):
+    responses, inverse = regression.least_squares(ridge=True)
+    source, lag = divmod(np.arange(regression.size), m)
+    tails = []
+    for j, (h, name) in enumerate(zip(responses, data.channels.output_names)):
+        (e,) = regression.residuals(h, j)
+        for i in range(data.n_u) if n < m else ():
+            if _explained(h, inverse, (source == i) & (lag >= n), e) > TAIL_SHARE**2 * len(e):
+                tails.append((j, i))
+        if fault := _fault(h, inverse, e, n, u):
             where = "The residuals" if data.n_y == 1 else f"The residuals of {name!r}"
             warn(f"{where} {fault}. {remedy}, which allows for that.")
-    return [
-        (j, i) for j in range(data.n_y) for i in _inputs_with_tails(regression, h[j], inverse, j, n)
-    ]
+    return tails
 
 
 def check_settled_start(data: Dataset) -> None:
@@ -237,7 +232,7 @@ def check_settled_start(data: Dataset) -> None:
 def check_offset(data: Dataset, n: int) -> None:
     """Warn if standardised data, fitted with no offset, plainly have one."""
     data = data.head(5000)
-    if sum(len(run.u) - n for run in data.unbroken(n)) > n * data.n_u + 20 + len(data.runs):
+    if data.n_windows(n + 1) > n * data.n_u + 20 + len(data.runs):
         without, allowed = (Regression(replace(data, offset=o), n).misfits() for o in (False, True))
         if np.any(without > 5 * allowed):
             warn(

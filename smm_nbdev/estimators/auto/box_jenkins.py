@@ -13,14 +13,13 @@ import numpy as np
 from scipy import signal
 
 from ...core.arguments import Array
-from ...core.linalg import lag_matrix, qr_r
+from ...core.linalg import consecutive, lag_matrix, qr_r
 from ...data.miso import MisoData
 from .averaging import Candidate, criterion
 from smm_nbdev.estimators.prediction_error import (
     Point,
     SharedColumns,
     Structure,
-    consecutive,
     covariance_root,
     gauss_newton,
 )
@@ -57,7 +56,7 @@ class Scale(NamedTuple):
     sigma: float
     norms: Array
 
-# %% ../../../nbs/library/estimators/auto/box_jenkins.ipynb #a9038f9a
+# %% ../../../nbs/library/estimators/auto/box_jenkins.ipynb #c2a4ea76
 PRIOR_LAGS = 60  # the part of a response that its prior holds to the regularised fit's size
 PRIOR_SHARE = 0.5  # each direction's prior deviation, over the norm of that fit's response
 LEVEL_STD = 3.0  # the prior on an offset, a drift or a transient
@@ -75,15 +74,13 @@ class BoxJenkins(Structure[Polynomials]):
     ) -> None:
         self.data, self.orders, self.scale, self.held_out = data, orders, scale, held_out
         runs, n_u, self.y = data.runs, len(orders.lags), data.y
-        moving = [k for k, run in enumerate(runs) if orders.transient and data.may_move(run)]
+        moving = data.moving if orders.transient else []
         self.columns = SharedColumns(data, orders.drift, moving)
         self.drives = [np.hstack([r.u[:, :n_u], x]) for r, x in zip(runs, self.columns.pulses)]
         reach = max([lags.stop - 1 for lags in orders.lags], default=0)
         states = max(orders.order + orders.integrator, 1)
-        self.lags = [
-            *orders.lags,
-            *[range(data.skip, max(reach, data.skip + states))] * len(moving),
-        ]
+        transient_lags = range(data.skip, max(reach, data.skip + states))
+        self.lags = [*orders.lags, *[transient_lags] * len(moving)]
         self.width = max([lags.stop for lags in self.lags], default=1)
         self.pulse = signal.unit_impulse(max(data.longest, self.width + PRIOR_LAGS))
 
@@ -138,12 +135,8 @@ class BoxJenkins(Structure[Polynomials]):
 
     def derivatives(self, point: Point[Polynomials]) -> Array:
         """Those by F, C and D. The disturbance that they need is kept, for the candidate."""
-        theta, e, order, noise_order = (
-            point.theta,
-            point.e,
-            self.orders.order,
-            self.orders.noise_order,
-        )
+        theta, e = point.theta, point.e
+        order, noise_order = self.orders.order, self.orders.noise_order
         J = np.zeros((self.height, self.size - self.n_linear), order="F")
         f, c, d = consecutive([order, noise_order, noise_order])
         f_lags, noise_lags = range(1, order + 1), range(1, noise_order + 1)

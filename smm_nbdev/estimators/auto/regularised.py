@@ -22,16 +22,10 @@ from ...core.errors import ExcitationError
 from ...core.linalg import solve_upper
 from ...core.runtime import tick
 from ...data.miso import MisoData
-from .averaging import ARX, DETECTED, FIR, Candidate, criterion
+from .averaging import ARX, FIR, Candidate, criterion
 from ...models.transfer import Transfer, inverse_filter, stabilised
-from smm_nbdev.stats.regression import (
-    DECISIVE,
-    ArxRegression,
-    GaussianPrior,
-    Pilot,
-    Posterior,
-    run_pilot,
-)
+from ...stats.diagnostics import DECISIVE, DETECTED
+from ...stats.regression import ArxRegression, GaussianPrior, Pilot, Posterior, run_pilot
 
 # %% ../../../nbs/library/estimators/auto/regularised.ipynb #141cfeee
 def ringing_bands(m: int, k1: float, k2: float) -> tuple[Array, float]:
@@ -192,7 +186,7 @@ def _tuned(regression: ArxRegression, length: float, starts: list[Array]) -> Tun
     )
     return best
 
-# %% ../../../nbs/library/estimators/auto/regularised.ipynb #4b77a537
+# %% ../../../nbs/library/estimators/auto/regularised.ipynb #057d04ef
 EARLY_SHARE = 0.02  # first rows with less of the input's energy are not worth a transient
 SPARE_SHARE = 0.1  # the most rows, or input energy, that may be dropped to save a transient
 MAX_UNKNOWNS = 1500  # with transients; beyond this the first rows of each run are dropped instead
@@ -206,7 +200,7 @@ def _early_share(data: MisoData, m: int) -> float:
 
 
 def _rows_to_skip(data: MisoData, m: int, dead_time: int) -> int:
-    moving = data.n_moving
+    moving = len(data.moving)
 
     def costs_little(rows: int, share: float) -> bool:
         return 0 < moving * rows < SPARE_SHARE * data.rows and _early_share(data, rows) < share

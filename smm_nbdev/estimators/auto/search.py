@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['REALISED_LAGS', 'NOISE_ORDERS', 'Start', 'Move', 'ROWS_PER_PARAMETER', 'PATIENCE', 'HOPELESS', 'WORK', 'WORK_PER_ROW',
-           'STEP_OVERHEAD', 'FILTER_COLUMNS', 'ORDERS', 'STRONG', 'POSSIBLE', 'affordable_work', 'Search', 'search']
+           'STEP_OVERHEAD', 'FILTER_COLUMNS', 'ORDERS', 'POSSIBLE', 'affordable_work', 'Search', 'search']
 
 # %% ../../../nbs/library/estimators/auto/search.ipynb #d41d8cd9
 from collections.abc import Callable, Sequence
@@ -15,15 +15,9 @@ import numpy as np
 
 from ...core.arguments import Array
 from ...core.linalg import autocorrelation
-from ...data.dataset import Dataset
+from ...data.dataset import EXCERPT_ROWS, Dataset
 from ...data.miso import EXACT, MisoData
-from smm_nbdev.estimators.auto.averaging import (
-    BOX_JENKINS,
-    DETECTED,
-    OUTPUT_ERROR,
-    Candidate,
-    outlasts,
-)
+from .averaging import BOX_JENKINS, OUTPUT_ERROR, Candidate, outlasts
 from smm_nbdev.estimators.auto.box_jenkins import (
     PRIOR_LAGS,
     BoxJenkins,
@@ -34,10 +28,10 @@ from smm_nbdev.estimators.auto.box_jenkins import (
     fit_box_jenkins,
 )
 from .regularised import LEAST_UNKNOWNS
-from ...models.transfer import Realisation, Transfer, onset, stabilised
-from ...stats.regression import PILOT_ROWS
+from ...models.transfer import UNDER_WAY, Realisation, Transfer, onset, stabilised
+from ...stats.diagnostics import DETECTED
 
-# %% ../../../nbs/library/estimators/auto/search.ipynb #73f0ad2f
+# %% ../../../nbs/library/estimators/auto/search.ipynb #850f7ac2
 REALISED_LAGS = 200  # enough for 16 poles, and its decomposition takes a millisecond or two
 NOISE_ORDERS = 0, 1, 2, 4  # white; a random walk or a low-pass; a hum; anything else
 
@@ -54,7 +48,7 @@ def _polynomial(realisation: Realisation, order: int) -> Array:
 
 
 def _disturbance_poles(data: MisoData, guide: Candidate, scale: Scale) -> Polynomials:
-    v = guide.disturbance[:PILOT_ROWS]
+    v = guide.disturbance[:EXCERPT_ROWS]
     alone, rho = MisoData.of(Dataset.of(0 * v, v, data.offset)), autocorrelation(v, 1)[0]
     poles, best = Polynomials(np.ones(1), np.ones(1), np.array([1, -rho])), None
     for order in NOISE_ORDERS:
@@ -65,7 +59,7 @@ def _disturbance_poles(data: MisoData, guide: Candidate, scale: Scale) -> Polyno
         best, poles = fitted, fitted.polynomials if order else poles
     return best.polynomials if best else poles
 
-# %% ../../../nbs/library/estimators/auto/search.ipynb #7500196b
+# %% ../../../nbs/library/estimators/auto/search.ipynb #c1e5d5ad
 Start: TypeAlias = tuple[Orders, Polynomials]
 Move: TypeAlias = Callable[[BoxJenkinsFit, int], Start]
 
@@ -74,16 +68,9 @@ def _toggle_transient(fit: BoxJenkinsFit, stride: int) -> Start:
     return fit.orders._replace(transient=not fit.orders.transient), fit.polynomials
 
 
-def _unbalanced(data: MisoData) -> bool:
-    """Whether an integrator would ramp, because the input that holds it still is unknown."""
-    return data.offset and not data.starts_steady
-
-
 def _toggle_drift(data: MisoData, fit: BoxJenkinsFit, stride: int) -> Start:
-    old = fit.orders
-    return old._replace(
-        drift=not old.drift or (old.integrator and _unbalanced(data))
-    ), fit.polynomials
+    must_drift = fit.orders.integrator and data.is_unbalanced
+    return fit.orders._replace(drift=must_drift or not fit.orders.drift), fit.polynomials
 
 
 def _change_noise_order(change: int, fit: BoxJenkinsFit, stride: int) -> Start:
@@ -114,13 +101,14 @@ def _integrate(data: MisoData, fit: BoxJenkinsFit, stride: int) -> Start:
     if old.integrator or not outlasts(fit.polynomials.f, data.longest):
         return old, fit.polynomials
     f = np.atleast_1d(np.poly(np.delete(roots, np.abs(roots - 1).argmin())).real)
-    new = old._replace(order=old.order - 1, integrator=True, drift=old.drift or _unbalanced(data))
+    drift = old.drift or data.is_unbalanced
+    new = old._replace(order=old.order - 1, integrator=True, drift=drift)
     return new, fit.polynomials._replace(f=stabilised(f))
 
 
 def _moves(data: MisoData, white: bool) -> list[Move]:
     moves: list[Move] = [partial(_integrate, data)]
-    moves += [_toggle_transient] if data.n_moving else []
+    moves += [_toggle_transient] if data.moving else []
     moves += [partial(_toggle_drift, data)] if data.offset else []
     moves += [partial(_change_noise_order, -1)]
     for ends in (1, 0), (0, -1), (1, 1), (-1, -1), (-1, 0), (0, 1):  # trim, slide, extend
@@ -198,9 +186,9 @@ class Search:
                 self.attempt(*move(best, stride), best.candidate.score + HOPELESS)
                 stride = stride // 4 if self.best is best else 2 * stride
 
-# %% ../../../nbs/library/estimators/auto/search.ipynb #e476f647
+# %% ../../../nbs/library/estimators/auto/search.ipynb #3434059b
 ORDERS = 1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16  # higher ones are ill-conditioned as polynomials
-STRONG, POSSIBLE = 1 / 2, 1 / 4  # of the peak: where a first-order model starts, and any other may
+POSSIBLE = 1 / 4  # of the peak. A lag whose error bar reaches this may be active
 
 
 def _onsets(guide: Candidate, n: int, first_lag: int) -> tuple[list[int], list[int], Array]:
@@ -209,7 +197,7 @@ def _onsets(guide: Candidate, n: int, first_lag: int) -> tuple[list[int], list[i
     peak = size.max(axis=1, keepdims=True)
     may_act = (size > DETECTED * std) | (size + 2 * std > POSSIBLE * peak)
     early = [max(onset(row), first_lag) for row in may_act]
-    strong = [max(onset(row, STRONG), first_lag) for row in size]
+    strong = [max(onset(row, UNDER_WAY), first_lag) for row in size]
     powers = [row[: k + PRIOR_LAGS].sum() for row, k in zip(size**2 + std**2, early)]
     return early, strong, np.sqrt(np.array(powers) + EXACT)
 
@@ -229,8 +217,7 @@ def search(
     state = Search(data, scale, white, work)
 
     lags = tuple(range(k, k + 1) for k in strong)
-    moving = data.n_moving > 0
-    first = Orders(1, lags, min(len(noise.c) - 1, 1), moving, drift=_unbalanced(data))
+    first = Orders(1, lags, min(len(noise.c) - 1, 1), bool(data.moving), drift=data.is_unbalanced)
     for orders in first, first._replace(transient=False, drift=False):  # if rows are few
         if not state.found:
             state.ladder((orders, noise), _realised(guide.plant, strong, span), [1])
