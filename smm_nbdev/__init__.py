@@ -23,9 +23,9 @@ from .api.baseline import read_baseline
 from .api.record import Record
 from .api.record import read_record
 from .compat import keep_old_paths
-from .models.plants import Plant
-from .models.plants import fit_percent
-from .models.plants import paper_plant
+from .api.plants import Plant
+from .api.plants import fit_percent
+from .api.plants import paper_plant
 from .data.signals import chirp
 from .data.signals import gaussian
 from .data.signals import multisine

@@ -23,7 +23,7 @@ from .models.model import Model
 from .models.noise import NoiseModel
 from .stats.diagnostics import Diagnostics, Fit
 
-# %% ../nbs/library/compat.ipynb #6ec1a333
+# %% ../nbs/library/compat.ipynb #5f9e2288
 PACKAGE = "smm_nbdev"
 MOVES = [  # from, to, names
     ("answers.frequency", "analysis.frequency", "FrequencyResponse"),
@@ -43,14 +43,14 @@ MOVES = [  # from, to, names
     ("files.baselines", "api.baseline", "read_baseline"),
     ("files.records", "api.record", "Record read_record"),
     ("hankel", "data.signals", "excitation_order hankel_matrix"),
-    ("plants", "models.plants", "Plant fit_percent paper_plant"),
+    ("plants", "api.plants", "Plant fit_percent paper_plant"),
     ("practice.explorer", "explorer.dashboard", "explore"),
     ("practice.records", "api.record", "Record read_record"),
     ("signals", "data.signals", "chirp gaussian multisine prbs"),
     # These stand only inside pickles.
     ("answers.findings", "compat", "Log"),
     ("errors", "compat", "Doubt"),
-    ("plants", "models.plants", "_run_sections _run_state_space"),
+    ("plants", "api.plants", "_run_sections _run_state_space"),
     ("responses", "compat", "WholeResponse"),
     ("responses", "models.transfer", "Transfer"),
     ("spread", "compat", "Spread"),

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['SINGLE_SAMPLES', 'WIDENING', 'WIDTHS', 'NOISE_SHARES', 'LEVEL_ROWS', 'past_responses', 'free_motion',
-           'fitted_outputs', 'Residuals', 'fewest_rows', 'score_output', 'predict_record', 'errors_ahead']
+           'fitted_outputs', 'Residuals', 'fewest_rows', 'residual_p_values', 'predict_record', 'errors_ahead']
 
 # %% ../../nbs/library/analysis/residuals.ipynb #d41d8cd9
 from dataclasses import dataclass, replace
@@ -16,7 +16,6 @@ from ..core.arguments import Array
 from ..data.dataset import EXCERPT_ROWS, Dataset, standardise, stretches
 from ..models.model import Model
 from ..models.noise import NoiseModel
-from ..models.plants import fit_percent
 from smm_nbdev.stats.diagnostics import (
     DETECTED,
     TESTED_LAGS,
@@ -144,18 +143,18 @@ class Residuals:
         rms = np.sqrt([np.mean(self.joined(j) ** 2) for j in range(self.data.n_y)])
         return np.where(moves, 100 * (1 - rms / scales), np.nan)
 
-# %% ../../nbs/library/analysis/residuals.ipynb #0b2cf92b
+# %% ../../nbs/library/analysis/residuals.ipynb #3317c83b
 def fewest_rows(n_u: int) -> int:
     """The samples that the tests need for each lag that they look at."""
     return 4 * (n_u + 2)
 
 
-def score_output(u: Array, y: Array, predicted: Array) -> tuple[float, float, float]:
-    """One output's fit, and the p-values of its residuals' whiteness and independence of u."""
+def residual_p_values(u: Array, y: Array, predicted: Array) -> tuple[float, float]:
+    """The p-values of one output's residuals' whiteness and independence of u."""
     e, lags = y - predicted, min(TESTED_LAGS, len(y) // fewest_rows(u.shape[1]))
     if e.std() <= 1e-9 * y.std():
         e[:] = 0  # rounding has no pattern worth testing
-    return fit_percent(y, predicted), ljung_box(e)[1], granger_causality(u, e, lags)[1]
+    return ljung_box(e)[1], granger_causality(u, e, lags)[1]
 
 # %% ../../nbs/library/analysis/residuals.ipynb #f4d2ba0a
 LEVEL_ROWS = 20  # enough to average the noise, and too few for an error in the gain to build up

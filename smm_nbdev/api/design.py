@@ -32,6 +32,7 @@ from smm_nbdev.api.design_options import (
     shared_or_each,
 )
 from .design_result import GIVEN, Design
+from .plants import PlantLike
 from ..core.arguments import Array, Seed, as_choice, as_count, as_number, as_signal, frozen
 from ..core.errors import ExcitationError, collecting, option, warn
 from ..core.runtime import one_thread, showing
@@ -41,7 +42,6 @@ from ..design.ipopt import TIME_LIMIT, solve_ipopt
 from ..design.problem import DesignProblem
 from ..design.search import Descent, search_input
 from ..estimators.smm import default_past
-from ..models.plants import PlantLike
 
 # %% ../../nbs/library/api/design.ipynb #5f1954f2
 MAX_STARTS = 10_000

@@ -17,6 +17,7 @@ from typing import Any, Literal, TypeAlias, cast, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .plants import PlantLike, as_model, shape_of
 from smm_nbdev.core.arguments import (
     Array,
     Seed,
@@ -43,7 +44,6 @@ from smm_nbdev.design.problem import (
 )
 from ..estimators.smm import default_past
 from ..models.model import Model
-from ..models.plants import PlantLike, as_model, shape_of
 from ..models.transfer import onset
 
 # %% ../../nbs/library/api/design_options.ipynb #ddcea6c6

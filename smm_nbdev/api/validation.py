@@ -13,8 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis.checks import warn_if_truncated
-from ..analysis.residuals import errors_ahead, fewest_rows, predict_record, score_output
+from smm_nbdev.analysis.residuals import (
+    errors_ahead,
+    fewest_rows,
+    predict_record,
+    residual_p_values,
+)
 from .parsing import Recording, matched
+from .plants import fit_percent
 from ..core.arguments import Array, as_count, as_flag, frozen
 from ..core.errors import option, warn
 from ..core.runtime import one_thread
@@ -140,7 +146,7 @@ def _as_skip(skip: int | None, model: Model, u: Array) -> int:
         raise ValueError(f"Validation needs at least {need} samples. Hold out more.")
     return skip
 
-# %% ../../nbs/library/api/validation.ipynb #eccdac3c
+# %% ../../nbs/library/api/validation.ipynb #f9879d3b
 def validation(
     model: Model,
     training: Dataset | None,
@@ -161,7 +167,8 @@ def validation(
         if ahead:
             predicted = y - errors_ahead(model, training, y - predicted, ahead)
         u, y, predicted = u[skip:], y[skip:], predicted[skip:]
-        scores = np.array([score_output(u, *pair) for pair in zip(y.T, predicted.T)])
+        pairs = zip(y.T, predicted.T)
+        scores = np.array([(fit_percent(*pair), *residual_p_values(u, *pair)) for pair in pairs])
     fit, white_p, independent_p = scores[0].tolist() if is_flat else frozen(scores.T)
     y, predicted = (frozen(x[:, 0] if is_flat else x) for x in (y, predicted))
     channels = model.channels

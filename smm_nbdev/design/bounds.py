@@ -4,23 +4,20 @@
 
 # %% auto #0
 __all__ = ['BOX_MIXTURE', 'BALL_MIXTURE', 'MIXTURE_TOLERANCE', 'MIXTURE_STEPS', 'RECORDS_AT_ONCE', 'SPECTRUM_STEPS', 'FINENESS',
-           'FEWEST_LINES', 'CLOSE_BOUND_SAMPLES', 'Shell', 'relaxed_bound', 'spectral_bound', 'has_close_bound',
-           'lower_bound']
+           'FEWEST_LINES', 'CLOSE_BOUND_SAMPLES', 'relaxed_bound', 'spectral_bound', 'has_close_bound', 'lower_bound']
 
 # %% ../../nbs/library/design/bounds.ipynb #d41d8cd9
-from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import fft, linalg
 
-from ..core.arguments import Array, Complex, Indices
+from ..core.arguments import Array, Complex, Indices, Mask
 from ..core.runtime import tick
 from .constraints import InputConstraints
 from .expected_error import ExpectedError, RegressorMap
 from .problem import DesignProblem
-from .search import descend
+from .search import Objective, descend
 
 # %% ../../nbs/library/design/bounds.ipynb #990a060a
 def _floor(criterion: ExpectedError, error: float, prices: list[Array], most_worth: float) -> float:
@@ -28,94 +25,74 @@ def _floor(criterion: ExpectedError, error: float, prices: list[Array], most_wor
     known = sum(float(np.vdot(price, p.precision)) for price, p in zip(prices, criterion.parts))
     return float(error * (error / (known + most_worth)))
 
-# %% ../../nbs/library/design/bounds.ipynb #d8f6c56b
-class Shell(NamedTuple):
-    """The inputs centre + radius·z, with z² ≤ 1 in each sample or else in the mean."""
+# %% ../../nbs/library/design/bounds.ipynb #f871ec1b
+def _spheres(
+    criterion: ExpectedError, inputs: Sequence[InputConstraints]
+) -> tuple[Array, Array, Mask]:
+    """Each input's centre, from steady state; its radius; and whether z² ≤ 1 in every sample."""
+    radii, half_ranges, midranges = np.transpose(
+        [(x.reach, x.half_range, x.midrange) for x in inputs]
+    )
+    is_boxed = half_ranges == radii
+    return np.where(is_boxed, midranges, 0) - criterion.level, radii, is_boxed
 
-    centre: float
-    radius: float
-    each: bool
-
-    @classmethod
-    def of(cls, own: InputConstraints) -> "Shell":
-        is_boxed = own.half_range == own.reach
-        return cls(own.midrange if is_boxed else 0.0, own.reach, is_boxed)
-
-# %% ../../nbs/library/design/bounds.ipynb #7da871f8
+# %% ../../nbs/library/design/bounds.ipynb #7ef54640
 BOX_MIXTURE, BALL_MIXTURE = 6, 3  # records in the mixture; more do not tighten the bound
 MIXTURE_TOLERANCE, MIXTURE_STEPS = 1e-7, 120  # the bound loses the root of what a descent leaves
 
 
-@dataclass(frozen=True, eq=False)
-class _Relaxation:
-    criterion: ExpectedError
-    shells: list[Shell]
-    N: int
+def _group_means(products: Array, groups: Indices) -> Array:
+    """The sum over the records, averaged within each group. `groups` labels the entries of z."""
+    sums = np.bincount(groups, products.sum(axis=0))
+    return np.asarray(sums[groups] / np.bincount(groups)[groups])
 
-    @cached_property
-    def groups(self) -> Indices:
-        """A label for each entry of z."""
-        times = np.arange(self.N)
-        labels = [i * self.N + times * shell.each for i, shell in enumerate(self.shells)]
-        return np.concatenate([*labels, [len(self.shells) * self.N]])
 
-    @cached_property
-    def _axes(self) -> tuple[Array, Array]:
-        centres, radii, _ = np.transpose(self.shells)
-        return radii[:, None], (centres - self.criterion.level)[:, None]
+def _best_mixture(error_of: Objective, groups: Indices, rank: int) -> Array:
+    """Rows z whose sum of zzᵀ has nearly the least error."""
+    start = np.random.default_rng(0).standard_normal((rank, len(groups)))
+    start /= np.sqrt(_group_means(start**2, groups))
+    first_error = error_of(start)[0]
 
-    def swings(self, Z: Array) -> Array:
-        """The records, measured from steady state, for the rows of Z."""
-        radii, shifts = self._axes
-        return np.asarray(radii * Z[:, :-1].reshape(len(Z), -1, self.N) + shifts * Z[:, -1:, None])
+    def objective(flat: Array) -> tuple[float, Array]:
+        V = flat.reshape(start.shape)
+        Z = V / (size := np.sqrt(_group_means(V**2, groups)))
+        error, gradient = error_of(Z)
+        slope = gradient / error
+        along_spheres = slope - Z * _group_means(Z * slope, groups)
+        return float(np.log(error / first_error)), (along_spheres / size).ravel()
 
-    def vjp(self, gradient: Array) -> Array:
-        radii, shifts = self._axes
-        along = (radii * gradient).reshape(len(gradient), -1)
-        return np.column_stack([along, np.sum(shifts * gradient, axis=(1, 2))])
+    found = descend(objective, start.ravel(), None, MIXTURE_TOLERANCE, MIXTURE_STEPS)
+    V = found.point.reshape(start.shape)
+    return np.asarray(V / np.sqrt(_group_means(V**2, groups)))
 
-    def group_means(self, products: Array) -> Array:
-        """The sum over the records, averaged within each group."""
-        sums = np.bincount(self.groups, products.sum(axis=0))
-        return np.asarray(sums[self.groups] / np.bincount(self.groups)[self.groups])
-
-    def best_mixture(self) -> Array:
-        """Rows z whose sum of zzᵀ has nearly the least error."""
-        rank = BOX_MIXTURE if any(x.each for x in self.shells) else BALL_MIXTURE
-        start = np.random.default_rng(0).standard_normal((rank, len(self.groups)))
-        start /= np.sqrt(self.group_means(start**2))
-        first_error = self.criterion.priced(self.swings(start))[0]
-
-        def objective(flat: Array) -> tuple[float, Array]:
-            V = flat.reshape(start.shape)
-            Z = V / (size := np.sqrt(self.group_means(V**2)))
-            error, gradient = self.criterion.with_gradient(self.swings(Z))
-            slope = self.vjp(gradient) / error
-            along_spheres = slope - Z * self.group_means(Z * slope)
-            return float(np.log(error / first_error)), (along_spheres / size).ravel()
-
-        found = descend(objective, start.ravel(), None, MIXTURE_TOLERANCE, MIXTURE_STEPS)
-        V = found.point.reshape(start.shape)
-        return np.asarray(V / np.sqrt(self.group_means(V**2)))
-
-# %% ../../nbs/library/design/bounds.ipynb #a6700d87
+# %% ../../nbs/library/design/bounds.ipynb #3b41dd88
 RECORDS_AT_ONCE = 32  # in building G, to keep the memory small
 
 
-def relaxed_bound(criterion: ExpectedError, shells: list[Shell], N: int) -> float:
-    """A value that J cannot go below within these shells."""
-    relaxation = _Relaxation(criterion, shells, N)
-    Z = relaxation.best_mixture()
-    error, prices = criterion.priced(relaxation.swings(Z))
+def relaxed_bound(criterion: ExpectedError, inputs: Sequence[InputConstraints], N: int) -> float:
+    """A value that J cannot go below within the spheres of these constraints."""
+    centres, radii, is_boxed = (x[:, None] for x in _spheres(criterion, inputs))
+    labels = N * np.arange(len(inputs))[:, None] + is_boxed * np.arange(N)
+    groups = np.append(labels, labels.size)
 
-    size = Z.shape[1]
-    batches = np.array_split(np.eye(size), size // RECORDS_AT_ONCE + 1)
-    G = np.vstack(
-        [relaxation.vjp(criterion.worth_vjp(prices, relaxation.swings(x))) for x in batches]
-    )
-    d = relaxation.group_means(Z * (Z @ G)).clip(0)
+    def swings(Z: Array) -> Array:
+        return np.asarray(radii * Z[:, :-1].reshape(len(Z), -1, N) + centres * Z[:, -1:, None])
+
+    def vjp(gradient: Array) -> Array:
+        along = (radii * gradient).reshape(len(gradient), -1)
+        return np.column_stack([along, np.sum(centres * gradient, axis=(1, 2))])
+
+    def error_of(Z: Array) -> tuple[float, Array]:
+        error, gradient = criterion.with_gradient(swings(Z))
+        return error, vjp(gradient)
+
+    Z = _best_mixture(error_of, groups, BOX_MIXTURE if is_boxed.any() else BALL_MIXTURE)
+    error, prices = criterion.priced(swings(Z))
+    batches = np.array_split(np.eye(len(groups)), len(groups) // RECORDS_AT_ONCE + 1)
+    G = np.vstack([vjp(criterion.worth_vjp(prices, swings(x))) for x in batches])
+    d = _group_means(Z * (Z @ G), groups).clip(0)
     excess = max(linalg.eigvalsh(G - np.diag(d))[-1], 0)
-    return _floor(criterion, error, prices, d.sum() + size * excess)
+    return _floor(criterion, error, prices, d.sum() + len(groups) * excess)
 
 # %% ../../nbs/library/design/bounds.ipynb #ca7a5331
 SPECTRUM_STEPS = 100  # the bound gains as one over their number
@@ -163,24 +140,24 @@ def _most_worth(worth: Complex, energies: Array) -> float:
     largest = np.linalg.eigvalsh(fine / np.sqrt(np.outer(peaks, peaks))).max()
     return float(largest * (peaks @ energies) / np.cos(np.pi / FINENESS))
 
-# %% ../../nbs/library/design/bounds.ipynb #1f7acb4f
+# %% ../../nbs/library/design/bounds.ipynb #71b755af
 FEWEST_LINES = 256  # in the spectrum, so that a short response still finds its best frequencies
 
 
-def spectral_bound(criterion: ExpectedError, shells: list[Shell], N: int) -> float:
-    """A value that J cannot go below for any input with the energy that these shells allow."""
-    centres, radii, _ = np.transpose(shells)
+def spectral_bound(criterion: ExpectedError, inputs: Sequence[InputConstraints], N: int) -> float:
+    """A value that J cannot go below for any input with the energy that these constraints allow."""
+    centres, radii, _ = _spheres(criterion, inputs)
     maps, energies = [part.regressors for part in criterion.parts], N * radii**2
     lags = fft.next_fast_len(max(FEWEST_LINES, *(x.filters.shape[1] for x in maps)), real=True)
     error, prices = _best_prices(criterion, energies, lags)
 
     worth = np.sum([_worth(x, price, lags) for x, price in zip(maps, prices)], axis=0)
-    constant = np.repeat((centres - criterion.level)[None, :, None], N, axis=2)
+    constant = np.repeat(centres[None, :, None], N, axis=2)
     of_constant = max(float(np.vdot(constant, criterion.worth_vjp(prices, constant))), 0)
     most_worth = (_most_worth(worth, energies) ** 0.5 + of_constant**0.5) ** 2
     return _floor(criterion, error, prices, most_worth)
 
-# %% ../../nbs/library/design/bounds.ipynb #13a16900
+# %% ../../nbs/library/design/bounds.ipynb #d3758e72
 CLOSE_BOUND_SAMPLES = 600  # over all inputs. Beyond this the close bound takes seconds
 
 
@@ -194,6 +171,6 @@ def lower_bound(problem: DesignProblem, u: Array) -> float:
     N, inputs = problem.constraints.N, problem.constraints.inputs
     if problem.target is None:
         return problem.smm.bound(inputs, N)
-    criterion, shells = problem.expected_error(u), list(map(Shell.of, inputs))
+    criterion = problem.expected_error(u)
     proofs = [spectral_bound, relaxed_bound] if has_close_bound(problem) else [spectral_bound]
-    return problem.quieter * max(prove(criterion, shells, N) for prove in proofs)
+    return problem.quieter * max(prove(criterion, inputs, N) for prove in proofs)

@@ -6,11 +6,11 @@
 __all__ = ['Range', 'WAIT', 'OUTPUT_SLACK', 'SUMMING_SLACK', 'ANCHOR_MARGINS', 'ENOUGH_MARGIN', 'LEAST_LOG_SHARE', 'BISECTIONS',
            'InputConstraints', 'Predictor', 'Blocks', 'Term', 'penalty', 'Constraints']
 
-# %% ../../nbs/library/design/constraints.ipynb #d41d8cd9
+# %% ../../nbs/library/design/constraints.ipynb #3ac65851
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial, reduce
+from functools import cached_property, reduce
 from itertools import repeat
 from typing import Any, NamedTuple, TypeAlias
 
@@ -21,7 +21,6 @@ from ..core.arguments import Array, Indices
 from ..core.linalg import convolve
 from ..models.transfer import onset
 
-# %% ../../nbs/library/design/constraints.ipynb #3ac65851
 Range: TypeAlias = tuple[float, float]
 
 
@@ -194,7 +193,7 @@ def _output_term(predictor: Predictor, j: int, first: int, sides: Range, swing: 
         hi / size - OUTPUT_SLACK,
     )
 
-# %% ../../nbs/library/design/constraints.ipynb #57535eee
+# %% ../../nbs/library/design/constraints.ipynb #cdb94ff2
 SUMMING_SLACK = 1e-13  # another order of summation may move a term's value by this much
 # How far inside the terms the anchor is sought, in turn: the deeper, the less `enforce` loses.
 ANCHOR_MARGINS = (0.3, 0.03, 1e-3, 1e-5)
@@ -269,12 +268,9 @@ class Constraints:
                 return None
         for margin in ANCHOR_MARGINS:
             if not self._is_inside(u, margin):
-                violation, box = (
-                    partial(self._violation, margin=margin),
-                    optimize.Bounds(*blocks.box),
-                )
+                x, box = blocks.unknowns(u), optimize.Bounds(*blocks.box)
                 found = optimize.minimize(
-                    violation, blocks.unknowns(u), jac=True, bounds=box, method="L-BFGS-B"
+                    self._violation, x, (margin,), "L-BFGS-B", jac=True, bounds=box
                 )
                 u = blocks.project(blocks.signal(found.x))
             if self._is_inside(u, ENOUGH_MARGIN * margin):

@@ -4,10 +4,11 @@
 
 # %% auto #0
 __all__ = ['TargetKind', 'POINTS_PER_RIPPLE', 'FEWEST_POINTS', 'UNFADED', 'MOST_LOG_SNR', 'DIAGONAL_SLACK', 'FREE_SHARE',
-           'BLIND_SHARE', 'Target', 'RegressorMap', 'OutputModel', 'output_models', 'ErrorPart', 'ExpectedError']
+           'BLIND_SHARE', 'Target', 'RegressorMap', 'ErrorPart', 'ExpectedError', 'error_parts']
 
 # %% ../../nbs/library/design/expected_error.ipynb #d41d8cd9
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -18,22 +19,15 @@ from scipy.linalg import lapack
 
 from ..core.arguments import Array, Complex, Indices
 from ..core.linalg import orth
-from smm_nbdev.design.prior import (
-    FADED_ENERGY,
-    ResponsePrior,
-    believable,
-    cut_or_padded,
-    pair_prior,
-)
+from .prior import FADED_ENERGY, believable, cut_or_padded, pair_prior
 from ..models.model import Model
 from ..models.noise import NoiseModel
-from ..models.transfer import Filter, settled_from
+from ..models.transfer import settled_from
 
-# %% ../../nbs/library/design/expected_error.ipynb #fb72d10d
+# %% ../../nbs/library/design/expected_error.ipynb #0eb30839
 TargetKind: TypeAlias = Literal["impulse", "step", "frequency", "prediction"]
 POINTS_PER_RIPPLE = 4  # the transform of m lags has ripples 1/m wide
 FEWEST_POINTS = 16  # so that a narrow band is still an average
-
 UNFADED = 0.1  # of the mean square. A last lag with more is an integrator's, or nearly
 
 
@@ -64,9 +58,8 @@ class Target:
             H = signal.zoom_fft(B, [lo + half_step, hi + half_step], count, fs=1, axis=0)
             return np.asarray(np.vstack([H.real, H.imag]) / count**0.5)
         first = cut_or_padded(B, self.n_lags)
-        return np.asarray(
-            (first.cumsum(axis=0) if self.kind == "step" else first) / len(first) ** 0.5
-        )
+        values = first.cumsum(axis=0) if self.kind == "step" else first
+        return np.asarray(values / self.n_lags**0.5)
 
     def weight(self, roots: list[Array]) -> Array:
         """W for one output, from the B of each input."""
@@ -112,50 +105,26 @@ class RegressorMap:
         sums = [part.sum(axis=0) for part in np.split(spectra, firsts[1:])]
         return np.asarray(fft.irfft(np.stack(sums, axis=1), self._length)[..., N - 1 :: -1])
 
-# %% ../../nbs/library/design/expected_error.ipynb #19af5f35
-@dataclass(frozen=True, eq=False)
-class OutputModel:
-    """What is known of one output."""
+# %% ../../nbs/library/design/expected_error.ipynb #b87984ff
+def _regressors(
+    roots: list[Array], N: int, noise: NoiseModel, motions: list[Array]
+) -> RegressorMap:
+    """For a test of N samples, whose fit allows for these free motions."""
 
-    priors: tuple[ResponsePrior, ...]  # one for each input
-    noise_var: float
-    whitener: Filter | None
-    drifts: bool
-    unsettled: bool  # whether the fit will allow for a plant that is not in steady state
+    def whitened(X: Array, rows: int) -> Array:
+        return noise.whiten(cut_or_padded(X, rows))
 
-    def _whitened(self, X: Array, rows: int) -> Array:
-        return NoiseModel(whitener=self.whitener).whiten(cut_or_padded(X, rows))
+    assert noise.variance
+    energy = whitened(np.ones((1, 1)), N).ravel() ** 2
+    echo = settled_from(energy[::-1].cumsum()[::-1], FADED_ENERGY**2 * energy.sum()) - 1
+    lags = min(max(map(len, roots)) + echo, N)
+    B = np.hstack([whitened(root, lags) for root in roots]) / noise.variance**0.5
+    levels = np.vander(np.linspace(-1, 1, N), 1 + noise.drifts)
+    ignored = orth(np.hstack([whitened(x, N) for x in (levels, *motions)]))
+    owners = np.repeat(np.arange(len(roots)), [root.shape[1] for root in roots])
+    return RegressorMap(np.ascontiguousarray(B.T), owners, ignored)
 
-    def _echo(self, N: int) -> int:
-        """The lags by which whitening lengthens a response."""
-        energy = self._whitened(np.ones((1, 1)), N).ravel() ** 2
-        return settled_from(energy[::-1].cumsum()[::-1], FADED_ENERGY**2 * energy.sum()) - 1
-
-    def regressors(self, roots: list[Array], N: int) -> RegressorMap:
-        """For a test of N samples."""
-        lags = min(max(map(len, roots)) + self._echo(N), N)
-        B = np.hstack([self._whitened(root, lags) for root in roots]) / self.noise_var**0.5
-        levels = np.vander(np.linspace(-1, 1, N), 1 + self.drifts)
-        others = [levels, *(prior.motions for prior in self.priors if self.unsettled)]
-        ignored = orth(np.hstack([self._whitened(x, N) for x in others]))
-        owners = np.repeat(np.arange(len(roots)), [root.shape[1] for root in roots])
-        return RegressorMap(np.ascontiguousarray(B.T), owners, ignored)
-
-
-def output_models(
-    model: Model, stand_ins: Array, noise_var: Array, unsettled: bool
-) -> list[OutputModel]:
-    """Those of a model. `stand_ins` is shaped like a response, and runs to twice the horizon."""
-    h, outputs = model.impulse(len(stand_ins)), []
-    for j, noise in enumerate(model.noise):
-        pairs = enumerate(zip(h[:, j].T, stand_ins[:, j].T))
-        priors = tuple(pair_prior(model, j, i, *responses) for i, responses in pairs)
-        drifts = noise.drifts or any(prior.integrates for prior in priors)
-        whitener = believable(noise.whitener)
-        outputs.append(OutputModel(priors, noise_var[j], whitener, drifts, unsettled))
-    return outputs
-
-# %% ../../nbs/library/design/expected_error.ipynb #097c29a9
+# %% ../../nbs/library/design/expected_error.ipynb #1f184b7c
 MOST_LOG_SNR = 30.0  # the search for that loudness covers every SNR that a float can hold
 
 
@@ -175,18 +144,18 @@ def _from_errors(B: Array, std: Array) -> Array:
     return np.asarray(gram * np.exp(ends[excess(ends[1]) >= 0]) / values[-1])
 
 
-def _earlier(output: OutputModel, roots: list[Array], model: Model, j: int) -> Array:
+def _earlier(
+    model: Model, j: int, roots: list[Array], noise: NoiseModel, motions: list[Array]
+) -> Array:
     """The XᵀX of the test behind a model, for output j."""
     tests, weight = model.excitation
     if tests:
-        every = (output.regressors(roots, len(u)).of(u.T[None]) for u in tests)
+        every = (_regressors(roots, len(u), noise, motions).of(u.T[None]) for u in tests)
         return np.asarray(weight * sum(X @ X.T for X in every))
     return np.asarray(linalg.block_diag(*map(_from_errors, roots, model.covariance.std[:, j].T)))
 
-# %% ../../nbs/library/design/expected_error.ipynb #5e2c0dcb
-DIAGONAL_SLACK = (
-    1e-12  # of the diagonal is added to it, so that a nearly singular sum still factorises
-)
+# %% ../../nbs/library/design/expected_error.ipynb #1260f50f
+DIAGONAL_SLACK = 1e-12  # of the diagonal, added so that a nearly singular sum still factorises
 
 
 @dataclass(frozen=True, eq=False)
@@ -198,21 +167,13 @@ class ErrorPart:
     precision: Array  # P
     noise_var: float = 1.0
 
-    def covariance(self, information: Array) -> Array:
-        """C, after a test with this XᵀX."""
+    def error_and_price(self, information: Array) -> tuple[float, Array]:
+        """J and Γ, after a test with this XᵀX."""
         total = self.precision + information
         total.flat[:: len(total) + 1] *= 1 + DIAGONAL_SLACK
         inverse = lapack.dtrtri(lapack.dpotrf(total)[0])[0]
-        return np.asarray(inverse @ inverse.T)
-
-    def error_and_price(self, information: Array) -> tuple[float, Array]:
-        """J and Γ."""
-        C = self.covariance(information)
+        C = inverse @ inverse.T
         return float(np.vdot(C, self.weight)), C @ self.weight @ C
-
-
-FREE_SHARE = 0.04  # of the error of a model with no order, which stands for wrong guesses at it
-BLIND_SHARE = 0.3  # of that error, where the baseline says nothing of the order
 
 
 @dataclass(frozen=True, eq=False)
@@ -222,34 +183,13 @@ class ExpectedError:
     parts: tuple[ErrorPart, ...]
     level: Array
 
-    @classmethod
-    def of(
-        cls, target: Target, outputs: list[OutputModel], level: Array, N: int, first: Model | None
-    ) -> "ExpectedError":
-        """For a test of N samples, pooled with the test behind any model `first`."""
-
-        def part(j: int, output: OutputModel, roots: list[Array], shares: Array) -> ErrorPart:
-            weight = target.weight([root * share**0.5 for root, share in zip(roots, shares)])
-            precision = np.eye(len(weight)) + (_earlier(output, roots, first, j) if first else 0)
-            regressors = output.regressors(roots, N)
-            return ErrorPart(regressors, weight / len(outputs), precision, output.noise_var)
-
-        parts = []
-        for j, output in enumerate(outputs):
-            priors, wary = output.priors, replace(output, drifts=True, unsettled=True)
-            shares = np.interp([x.vagueness for x in priors], [0, 1], [FREE_SHARE, BLIND_SHARE])
-            parts.append(part(j, output, [x.model for x in priors], np.ones(len(priors))))
-            parts.append(part(j, wary, [x.free for x in priors], shares))
-        return cls(tuple(parts), level)
-
     def balanced(self, sizes: Array) -> "ExpectedError":
         """The criterion in units of each output's noise, and of these sizes of the inputs."""
         parts = []
         for part in self.parts:
             units = sizes[part.regressors.owners]
-            parts.append(
-                replace(part, weight=part.weight * np.outer(units, units) / part.noise_var)
-            )
+            weight = part.weight * np.outer(units, units) / part.noise_var
+            parts.append(replace(part, weight=weight))
         return replace(self, parts=tuple(parts))
 
     def priced(self, swings: Array) -> tuple[float, list[Array]]:
@@ -281,3 +221,35 @@ class ExpectedError:
         """log J and its gradient."""
         error, gradient = self.with_gradient((u - self.level[:, None])[None])
         return float(np.log(error)), gradient[0] / error
+
+# %% ../../nbs/library/design/expected_error.ipynb #4bef6ddc
+FREE_SHARE = 0.04  # of the error of a model with no order, which stands for wrong guesses at it
+BLIND_SHARE = 0.3  # of that error, where the baseline says nothing of the order
+
+
+def error_parts(
+    target: Target,
+    model: Model,
+    stand_ins: Array,
+    noise_var: Array,
+    N: int,
+    waits: bool,
+    pooled: bool,
+) -> Iterator[ErrorPart]:
+    """For a test of N samples. `stand_ins` is shaped like a response, to twice the horizon."""
+    h = model.impulse(len(stand_ins))
+    for j, (_, whitener, drifts) in enumerate(model.noise):
+        pairs = enumerate(zip(h[:, j].T, stand_ins[:, j].T))
+        priors = [pair_prior(model, j, i, *responses) for i, responses in pairs]
+        rational, free, motions, integrates, vagueness = map(list, zip(*priors))
+        noise = NoiseModel(noise_var[j], believable(whitener), drifts or any(integrates))
+        free_shares = np.interp(vagueness, [0, 1], [FREE_SHARE, BLIND_SHARE])
+        for roots, shares, own_noise, own_motions in [
+            (rational, np.ones(len(priors)), noise, motions if pooled or not waits else []),
+            (free, free_shares, noise._replace(drifts=True), motions),
+        ]:
+            weight = target.weight([root * share**0.5 for root, share in zip(roots, shares)])
+            earlier = _earlier(model, j, roots, own_noise, own_motions) if pooled else 0
+            regressors = _regressors(roots, N, own_noise, own_motions)
+            precision = np.eye(len(weight)) + earlier
+            yield ErrorPart(regressors, weight / len(model.noise), precision, noise_var[j])

@@ -27,11 +27,8 @@ from smm_nbdev.models.transfer import (
     stabilised,
 )
 
-# %% ../../nbs/library/design/prior.ipynb #8c261d29
-SPARE_VECTORS, PASSES = (
-    8,
-    2,
-)  # further vectors, and products, which sharpen the last directions kept
+# %% ../../nbs/library/design/prior.ipynb #d96100ef
+SPARE_VECTORS, PASSES = 8, 2  # further vectors and products, which sharpen the last directions
 FAINT = 1e-4  # of the response's peak: no test sees a direction that is smaller
 MOST_COLUMNS = 30  # of each prior. Time grows with them, and the rest are lost in the noise
 

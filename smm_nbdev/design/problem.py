@@ -16,13 +16,12 @@ import numpy as np
 
 from ..core.arguments import Array, Mask
 from .constraints import WAIT, Constraints, InputConstraints, Predictor
-from .expected_error import ExpectedError, Target, output_models
+from .expected_error import ExpectedError, Target, error_parts
 from .prior import RISEN_SHARE
 from .smm_criterion import LEAST_LAM, SmmCriterion, least_cost
 from ..models.covariance import Covariance
 from ..models.model import Model
-from ..models.plants import LOST_IN_ROUNDING, without_tail
-from ..models.transfer import MOST_MEMORY, settled_from
+from ..models.transfer import LOST_IN_ROUNDING, MOST_MEMORY, settled_from, without_tail
 
 # %% ../../nbs/library/design/problem.ipynb #0028b24f
 TIME_CONSTANTS = 3  # that the assumed lag fits into n: whoever chose n expects 95 % settled by then
@@ -88,7 +87,7 @@ def predictor_from(model: Model, h: Array, start: Array, level: Array, N: int) -
         y_level += np.where(_dies_out(h), gain, 0) @ (level - start)
     return Predictor(without_tail(h[:N]), level, y_level)
 
-# %% ../../nbs/library/design/problem.ipynb #fd6de4f1
+# %% ../../nbs/library/design/problem.ipynb #158e991b
 ASSUMED_NOISE_SHARE = 0.01  # of the output's power
 LEAST_NOISE_SHARE = 1e-8  # of the output's power. Below it the error just falls in proportion
 
@@ -168,7 +167,7 @@ class DesignProblem:
         """The factor on an expected error, for noise that is fainter than the criterion's."""
         return float(self.noise_var.sum() / self._audible_noise.sum())
 
-    def _expected_error(self, swings: Array, waits: bool = True) -> ExpectedError:
+    def _expected_error(self, swings: Array, waits: bool) -> ExpectedError:
         """Its stand-in responses are lags that inputs of these sizes would make visible."""
         assert self.target
         model, snr = self.model, 1.0
@@ -178,21 +177,20 @@ class DesignProblem:
             snr = 1 / (ASSUMED_NOISE_SHARE * len(swings))
         sizes = np.sqrt(snr * self._audible_noise)[:, None] / swings
         stand_ins = np.multiply.outer(_assumed_lag(self.n, 2 * self.horizon), sizes)
-        outputs = output_models(model, stand_ins, self._audible_noise, self.pooled or not waits)
-        level, first_test = self.constraints.predictor.u_level, model if self.pooled else None
-        return ExpectedError.of(self.target, outputs, level, self.constraints.N, first_test)
+        N, noise_var = self.constraints.N, self._audible_noise
+        parts = error_parts(self.target, model, stand_ins, noise_var, N, waits, self.pooled)
+        return ExpectedError(tuple(parts), self.constraints.predictor.u_level)
 
     @cached_property
     def _planned_error(self) -> ExpectedError:
-        return self._expected_error(self.constraints.reaches)
+        return self._expected_error(self.constraints.reaches, waits=True)
 
     def expected_error(self, u: Array, waits: bool = True) -> ExpectedError:
         """The criterion by which the inputs u are judged, for a target other than "smm"."""
         if self.is_blind:
             return self._expected_error(np.where(np.ptp(u, axis=1), u.std(axis=1), 1), waits)
-        return (
-            self._planned_error if waits else self._expected_error(self.constraints.reaches, False)
-        )
+        reaches = self.constraints.reaches
+        return self._planned_error if waits else self._expected_error(reaches, waits)
 
     @cached_property
     def criterion(self) -> Criterion:

@@ -107,16 +107,16 @@ class Landscape:
         value, gradient = self.criterion.log_cost(u)
         return (value - self.level) / self.slope, gradient / self.slope
 
-# %% ../../nbs/library/design/search.ipynb #921dd96e
+# %% ../../nbs/library/design/search.ipynb #3f077410
 FIRST_PENALTY = 8.0  # on a term's mean square overshoot
 PENALTY_GROWTH = 2.0  # in each round
 PENALTY_ROUNDS = 12  # before giving up
 OVERSHOOT = 3e-4  # what may be left for `enforce` to repair, at twice that share of the cost
 
 
-def augmented_lagrangian(landscape: Landscape, start: Array, tolerance: float) -> Descent:
+def augmented_lagrangian(problem: DesignProblem, start: Array, tolerance: float) -> Descent:
     """A local minimum near the inputs `start`, which meets every constraint exactly."""
-    constraints = landscape.constraints
+    constraints, landscape = problem.constraints, Landscape.near(problem, start)
     blocks, terms = constraints.blocks, constraints.terms
     shifts = [0 * term.overshoot(start) for term in terms]
     weights = [FIRST_PENALTY / len(shift) for shift in shifts]
@@ -171,7 +171,7 @@ def descend_on_sphere(
     z, converged = descend(objective, start, None, SPHERE_TOLERANCE, steps, landscape.goal)
     return Descent(scale_of(z) * z + waiting, converged)
 
-# %% ../../nbs/library/design/search.ipynb #1b52d9c0
+# %% ../../nbs/library/design/search.ipynb #41734956
 JITTER = 0.2  # any share far above rounding will do
 ROAM_STEPS = 60  # on the sphere, to make a start
 SHORT_ROAM_STEPS = 40  # outside the paper's problem, where each costs several times as much
@@ -192,9 +192,8 @@ def _resembles_sphere(problem: DesignProblem) -> bool:
     if any(constraints.of_kind("max_step")):
         return False
     own = constraints.inputs[0]
-    is_centred = (problem.offset and not own.power) or np.isclose(
-        -own.sides[0], own.sides[1], atol=0
-    )
+    is_symmetric = np.isclose(-own.sides[0], own.sides[1], atol=0)
+    is_centred = is_symmetric or (problem.offset and not own.power)
     is_plain_box = own.bounds and is_centred and not any(constraints.output_bounds)
     return bool(is_plain_box or not problem.is_papers)
 
@@ -221,11 +220,12 @@ def _starts(problem: DesignProblem, u0: Array | None, rng: np.random.Generator) 
     elif u0 is not None:
         yield u0
     while True:
-        yield (
-            _roamed(problem, rng.standard_normal(size)) if roams else random_start(constraints, rng)
-        )
+        if roams:
+            yield _roamed(problem, rng.standard_normal(size))
+        else:
+            yield random_start(constraints, rng)
 
-# %% ../../nbs/library/design/search.ipynb #ca721772
+# %% ../../nbs/library/design/search.ipynb #17accd4f
 MOST_DESCENTS = 12  # for a short record; each doubling gains less than the last
 DESCENT_BUDGET = 1500  # descents × samples: a long record ends near the bound from any start
 SLOWDOWN = 3  # both shrink by this where each descent takes several rounds
@@ -242,15 +242,12 @@ def _default_count(constraints: Constraints) -> int:
 
 
 def _best_minimum(problem: DesignProblem, starts: Iterator[Array], count: int) -> Descent:
-    def settled(u: Array, tolerance: float) -> Descent:
-        return augmented_lagrangian(Landscape.near(problem, u), u, tolerance)
-
-    rough = (settled(u, ROUGH_TOLERANCE).point for u in islice(starts, count))
+    rough = (augmented_lagrangian(problem, u, ROUGH_TOLERANCE).point for u in islice(starts, count))
     best = min(rough, key=problem.criterion.cost) if count > 1 else next(starts)
-    polished = settled(best, FINE_TOLERANCE)
+    polished = augmented_lagrangian(problem, best, FINE_TOLERANCE)
     return Descent(min(polished.point, best, key=problem.criterion.cost), polished.converged)
 
-# %% ../../nbs/library/design/search.ipynb #01eccb89
+# %% ../../nbs/library/design/search.ipynb #ce7fb929
 ENERGY_STARTS = 4  # all reach the bound, and the lowest peak among them wins
 LONG_RECORD = 250  # above this many samples the peaks hardly differ, so one start is made
 PEAK_CEILING = 1.2  # the walls, as a multiple of the window's rms
@@ -267,14 +264,6 @@ def _bursts(N: int, width: float, rng: np.random.Generator) -> Iterator[Array]:
     yield np.asarray(distance == 0, dtype=float)
 
 
-class _Candidate(NamedTuple):
-    """Ordered by gap, and among certified optima by peak."""
-
-    gap: float  # but never less than CERTIFIED
-    peak: float
-    descent: Descent
-
-
 def _gentlest(
     problem: DesignProblem, u0: Array | None, starts: int | None, rng: np.random.Generator
 ) -> Descent:
@@ -286,23 +275,23 @@ def _gentlest(
     ceiling, envelope = PEAK_CEILING * math.sqrt(N / M), np.full(N, NEARLY_EMPTY)
     envelope[problem.L0 : problem.L0 + M] = 1
 
-    def finished(x: Array) -> _Candidate:
+    found: dict[tuple[float, float], Descent] = {}  # by gap, and among certified optima by peak
+
+    def finish(x: Array) -> None:
         x, converged = descend_on_sphere(landscape, x, unit, MOST_DESCENT_STEPS)
         gap = problem.criterion.cost(u := ball.blocks.signal(x)) * M - 1
-        descent = Descent(u, converged or gap <= CERTIFIED)
-        return _Candidate(max(gap, CERTIFIED), np.abs(x).max(), descent)
+        rank = max(gap, CERTIFIED), np.abs(x).max()
+        found.setdefault(rank, Descent(u, converged or gap <= CERTIFIED))
 
-    candidates = []
     for k in range(starts or (ENERGY_STARTS if N <= LONG_RECORD else 1)):
         u = u0 if k == 0 and u0 is not None else envelope * random_start(ball, rng)
         x = ball.blocks.unknowns(u)
-        x = descend_on_sphere(landscape, x, unit, GENTLE_STEPS, (-ceiling, ceiling)).point
-        candidates.append(finished(x))
+        finish(descend_on_sphere(landscape, x, unit, GENTLE_STEPS, (-ceiling, ceiling)).point)
     for burst in () if starts else _bursts(N, M / 2, rng):
-        if any(candidate.gap == CERTIFIED for candidate in candidates):
+        if any(gap == CERTIFIED for gap, _ in found):
             break
-        candidates.append(finished(burst))
-    return min(candidates, key=lambda candidate: candidate[:2]).descent
+        finish(burst)
+    return found[min(found)]
 
 # %% ../../nbs/library/design/search.ipynb #4b1c21fa
 JUST_INSIDE = 1 - 1e-12  # on the sphere, rounding decides whether the energy limit holds

@@ -20,7 +20,7 @@ from matplotlib.figure import Figure
 from ..analysis.checks import Assessment, ProcessModels, Trust
 from ..analysis.frequency import FrequencyResponse
 from ..analysis.process import ProcessModel
-from ..analysis.residuals import Residuals, fewest_rows, score_output
+from ..analysis.residuals import Residuals, fewest_rows, residual_p_values
 from ..core.arguments import Array, Indices
 from ..core.errors import Caveat
 from ..core.runtime import tick
@@ -230,7 +230,7 @@ def _numbers(model: Model, processes: ProcessModels) -> Iterator[str]:
     yield _table(cells, ["input -> output", *columns])
     yield _text("p", note, "note")
 
-# %% ../../nbs/library/report/page.ipynb #75b30e1f
+# %% ../../nbs/library/report/page.ipynb #1cb20c26
 def _p(value: float) -> str:
     return "p < 0.001" if value < 0.001 else f"p = {value:.2g}"
 
@@ -239,7 +239,7 @@ def _residual_tests(model: Model, residuals: Residuals, j: int) -> Facts:
     u, y, output = (x[:EXCERPT_ROWS] for x in residuals.longest(j))
     if len(y) < fewest_rows(u.shape[1]) or np.ptp(y) == 0:
         return [("residuals", "not tested: the output is constant, or too broken up")]
-    _, white_p, independent_p = score_output(u, y, output)
+    white_p, independent_p = residual_p_values(u, y, output)
     effect = "The bars may be too narrow" if model.is_fir else "The error bars allow for that"
     coloured = f"No: neighbours are alike, as under drift or a slow disturbance. {effect}"
     related = "Yes: the plant may be nonlinear or under feedback, or the model too short"

@@ -11,8 +11,8 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 import numpy as np
 from scipy import signal
 
+from ..api.plants import Plant, as_plant
 from ..core.arguments import Array, Seed, as_choice
-from ..models.plants import Plant, as_plant
 
 # %% ../../nbs/library/studies/bank.ipynb #667840b7
 def random_plant(rng: Seed = None) -> Plant:
@@ -32,7 +32,7 @@ def random_plant(rng: Seed = None) -> Plant:
     output = as_plant(np.r_[np.zeros(delay), h / np.linalg.norm(h)]).output
     return Plant(output, f"order {order}, {'slow' if slow else 'fast'}, delay {delay}")
 
-# %% ../../nbs/library/studies/bank.ipynb #87e82b87
+# %% ../../nbs/library/studies/bank.ipynb #08d12f8f
 class Case(NamedTuple):
     """A record, the true coefficients, and what makes it hard."""
 
@@ -47,10 +47,8 @@ class Case(NamedTuple):
 def random_case(rng: Seed = None) -> Case:
     """A random experiment on a `random_plant`."""
     rng = np.random.default_rng(rng)
-    plant, (N, n) = (
-        random_plant(rng),
-        [(100, 15), (250, 30), (500, 30), (1000, 50)][rng.integers(4)],
-    )
+    plant = random_plant(rng)
+    N, n = [(100, 15), (250, 30), (500, 30), (1000, 50)][rng.integers(4)]
     low_pass, mid_run, offset = (rng.random(3) < 0.5).tolist()
     u = rng.standard_normal(N + 500 * mid_run)
     if low_pass:

@@ -17,21 +17,23 @@ from numpy.typing import ArrayLike
 
 from ..api.design_result import Design
 from ..api.estimation import estimate
+from ..api.plants import Plant, PlantLike, as_plant, fit_percent
 from ..api.result import Estimate
 from ..core.arguments import Array, Seed, as_choice, as_count, as_number, as_vector
 from ..core.errors import Item, collecting, warn
 from ..core.runtime import alone_in_pandas, bar_type, one_thread
 from ..estimators.methods import METHODS, Method
-from ..models.plants import Plant, PlantLike, as_plant, fit_percent
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# %% ../../nbs/library/studies/runner.ipynb #0da9ef7e
+# %% ../../nbs/library/studies/runner.ipynb #bb5693c1
 Draw: TypeAlias = Callable[[np.random.Generator], ArrayLike | Design]
 InputLike: TypeAlias = ArrayLike | Design | Draw
 Estimator: TypeAlias = Callable[[Array, Array, int], ArrayLike | Estimate]
 _Contender: TypeAlias = Estimator | dict[str, Any]  # or keyword arguments of `estimate`
+# A named input, a noise variance and a named method.
+_Case: TypeAlias = tuple[tuple[str, Array | Draw], float, tuple[str, _Contender]]
 
 
 def _as_input(u: ArrayLike | Design, name: str) -> Array:
@@ -44,10 +46,9 @@ def _score(
     if callable(method):
         found = method(u, y, n_lags)
     else:
-        told: dict[str, Any] = (
-            {"noise_var": noise_var} if method.get("method") in ("smm", "mle") else {}
-        )
-        told["progress"] = False  # the study has a bar of its own
+        told: dict[str, Any] = {"progress": False}  # the study has a bar of its own
+        if method.get("method") in ("smm", "mle"):
+            told["noise_var"] = noise_var
         found = estimate(u, y, n_lags, **(told | method))
     h = plant.impulse_response(n_lags)
     scores = {"fit": fit_percent(h, getattr(found, "h", cast(ArrayLike, found)))}
@@ -59,26 +60,14 @@ def _score(
 
 
 def _one_run(
-    run: int,
-    seed: int,
-    plant: Plant,
-    inputs: Mapping[str, Array | Draw],
-    levels: list[float],
-    methods: Mapping[str, _Contender],
-    n_lags: int,
+    plant: Plant, n_lags: int, cases: list[_Case], seed: int, run: int
 ) -> list[dict[str, object]]:
     input_seed, noise_seed = np.random.SeedSequence([seed, run]).spawn(2)
     rows = []
-    for (name, source), noise_var, (label, method) in product(
-        inputs.items(), levels, methods.items()
-    ):
-        row: dict[str, object] = {
-            "input": name,
-            "noise_var": noise_var,
-            "method": label,
-            "run": run,
-        }
-        row |= {"fit": np.nan, "cost": np.nan, "coverage": np.nan, "failed": False, "error": ""}
+    for (name, source), noise_var, (label, method) in cases:
+        row: dict[str, object] = {"input": name, "noise_var": noise_var, "method": label}
+        row |= {"run": run, "fit": np.nan, "cost": np.nan, "coverage": np.nan}
+        row |= {"failed": False, "error": ""}
         with one_thread(), collecting() as warnings:
             try:
                 u = source(np.random.default_rng(input_seed)) if callable(source) else source
@@ -90,7 +79,7 @@ def _one_run(
         rows.append(row | {"warning": " ".join(warnings)})
     return rows
 
-# %% ../../nbs/library/studies/runner.ipynb #698550c4
+# %% ../../nbs/library/studies/runner.ipynb #6ef2e04a
 Methods: TypeAlias = (
     Method | Sequence[Method] | Mapping[str, Method | Mapping[str, object] | Estimator]
 )
@@ -177,20 +166,12 @@ def monte_carlo(
     sources = {k: u if callable(u) else _as_input(u, f"inputs[{k!r}]") for k, u in named.items()}
     levels = [as_number(x, "noise_var", zero=True) for x in np.ravel(noise_var).tolist()]
     rivals, seed = _as_methods(methods, n_past), int(np.random.default_rng(rng).integers(2**62))
-    if not (sources and levels and rivals):
+    cases: list[_Case] = list(product(sources.items(), levels, rivals.items()))
+    if not cases:
         raise ValueError("Give at least one input, one noise_var and one method.")
-    one_run = partial(
-        _one_run,
-        seed=seed,
-        plant=plant,
-        inputs=sources,
-        levels=levels,
-        methods=rivals,
-        n_lags=n_lags,
-    )
     rows = []
     with bar_type()(total=runs, unit="run", leave=False, disable=not progress) as bar:
-        for found in _in_workers(one_run, runs, n_jobs):
+        for found in _in_workers(partial(_one_run, plant, n_lags, cases, seed), runs, n_jobs):
             rows += found
             bar.update()
     if failures := [row["error"] for row in rows if row["failed"]]:
