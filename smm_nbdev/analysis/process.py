@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from .reduction import TOLERATED
 from .residuals import fitted_outputs, past_responses
 from ..core.arguments import Array, as_count
 from ..core.errors import ExcitationError, collecting, option
@@ -28,7 +29,7 @@ from smm_nbdev.estimators.process import (
     standard_errors,
 )
 from ..models.forms import DAMPING, FORMS, LAG, Form, ProcessForm
-from ..models.model import TOLERATED, Model
+from ..models.model import Model
 from ..models.transfer import Transfer, inverse_filter
 from smm_nbdev.stats.diagnostics import (
     DECISIVE,

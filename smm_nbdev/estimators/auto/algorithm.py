@@ -18,7 +18,7 @@ from ...core.arguments import Array, Mask
 from ...core.errors import option, warn
 from ...core.linalg import autocorrelation
 from ...data.dataset import EXCERPT_ROWS, Dataset
-from ...data.miso import LONG_RECORD, MisoData
+from ...data.miso import LONG_LOG, MisoData
 from ..assumptions import RICHER, most_lags
 from smm_nbdev.estimators.auto.averaging import (
     BOX_JENKINS,
@@ -49,13 +49,13 @@ from smm_nbdev.stats.diagnostics import (
 )
 from ...stats.regression import run_pilot
 
-# %% ../../../nbs/library/estimators/auto/algorithm.ipynb #1d590ef1
+# %% ../../../nbs/library/estimators/auto/algorithm.ipynb #e45662cb
 MINOR = 2.0  # the most by which the innovations' variance may grow without a minor h[0]
 
 
 def _is_white(e: Array) -> bool:
     """Judged on the roughest stretch, since a step may come late in a long record."""
-    parts = np.array_split(e, len(e) // LONG_RECORD + 1)
+    parts = np.array_split(e, len(e) // LONG_LOG + 1)
     return ljung_box(max(parts, key=lambda x: x @ x / len(x)))[1] > CHANCE
 
 
@@ -75,7 +75,7 @@ def fit_output(whole: MisoData, reach: int, work: float) -> tuple[Average, bool]
     """One output's model, and whether its input reacts to it."""
     data, fir_lags, arx_lags = choose_lags(whole, reach)
     fir, data = fit_regularised(data, fir_lags)
-    is_plain = data.rows > LONG_RECORD and _is_white(fir.innovations)
+    is_plain = data.rows > LONG_LOG and _is_white(fir.innovations)
     if is_plain or not arx_lags.n_past:
         return average(data, [fir], np.ones(1), np.ones(1), fir_lags.m), data.first_lag > 0
 

@@ -17,7 +17,7 @@ from scipy import linalg, signal
 
 from ...core.arguments import Array, Mask
 from ...core.linalg import correlate
-from ...data.miso import EXACT, LONG_RECORD, MisoData
+from ...data.miso import EXACT, LONG_LOG, MisoData
 from ...models.covariance import Ensemble, Member
 from ...models.noise import NoiseModel
 from ...models.transfer import Filter, Transfer
@@ -207,7 +207,7 @@ def weigh(data: MisoData, candidates: list[Candidate], cross_validate: bool) -> 
     credible = next(rows for rows in (alike & ~blind, same_kind & ~blind, alike) if rows.any())
     return _shares(np.where(alike, combined, np.inf)), _shares(np.where(credible, own, np.inf))
 
-# %% ../../../nbs/library/estimators/auto/averaging.ipynb #398b0f79
+# %% ../../../nbs/library/estimators/auto/averaging.ipynb #2b6b3cc0
 INFLATION = 0.1  # of the variance of a fit with no smoothness, and of one with no order, is added
 
 
@@ -222,7 +222,7 @@ def _unexcited_roots(data: MisoData, best: Candidate, m: int) -> tuple[Array, ..
     """For each input, a root of that covariance over m lags, fading over half as many more."""
     fade = np.r_[np.ones(m), np.linspace(1, 0, m // 2)]
     fade[: data.first_lag], m = 0, len(fade)
-    disturbance = best.disturbance[:LONG_RECORD]
+    disturbance = best.disturbance[:LONG_LOG]
     noise = _spectrum([disturbance - disturbance.mean()], m) / len(disturbance)
     sizes, roots = np.mean(best.plant.impulse(m) ** 2, axis=1) + EXACT, []
     for i, size in enumerate(sizes):
