@@ -118,6 +118,15 @@ def labels(design):
     return found, ends
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_design_plots_names_that_are_long_or_not_in_the_font():
+    names = {"input_names": ("流量",), "output_names": ("Area7.Reactor12." * 6,)}
+    baseline = smm.Estimate(np.array([0, 1.0, 0]), np.zeros((3, 3)), "ls", **names)
+    score = smm.score_input(smm.prbs(63), 3, baseline=baseline, noise_var=0.01)
+    (_, u_label), _, (_, y_label) = labels(score)[0]
+    assert u_label == "input 1" and "…" in y_label and "\n" in y_label
+
+
 def test_a_design_has_the_baselines_labels(estimates, tmp_path):
     names = {"input_names": ("Steam $^$",), "output_names": ("Level",), "dt": 0.5}
     units = {"input_units": ("kg/h",), "output_units": ("mm",), "time_unit": "min"}

@@ -22,7 +22,7 @@ from ..core.errors import collecting
 from .scene import BAND, FREQUENCIES, PLANTS, Scene, Settings, Study, recipe
 from ..stats.diagnostics import Z_95
 
-# %% ../../nbs/library/explorer/dashboard.ipynb #d6f7d6ee
+# %% ../../nbs/library/explorer/dashboard.ipynb #77f8b7f6
 TITLE = {"size": 10, "y": 1.0}  # a fixed height spares Matplotlib a layout pass
 # For each target: the name of what is judged, and the label of the axis along it.
 LABELS = {"step": ("step", "lag k"), "frequency": ("|H|", "cycles per sample")}
@@ -35,8 +35,9 @@ class Picture:
         self.figure = Figure(figsize=(9.6, 4.2), dpi=100)
         self.figure.set_layout_engine("none")
         self.canvas = FigureCanvasAgg(self.figure)
-        self.figure.subplots_adjust(left=0.07, right=0.99, top=0.93, bottom=0.11)
-        self.axes: Array = self.figure.subplots(2, 3, gridspec_kw={"wspace": 0.3, "hspace": 0.62})
+        margins = {"left": 0.07, "right": 0.99, "top": 0.93, "bottom": 0.11}
+        gaps = {"wspace": 0.3, "hspace": 0.62}
+        self.axes: Array = self.figure.subplots(2, 3, gridspec_kw=margins | gaps)
         for ax in self.axes.flat:
             ax.tick_params(labelsize=9)
             ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
