@@ -225,7 +225,9 @@ def test_the_summary_has_the_units_of_the_log():
 
 def test_long_times_read_as_hours_and_stay_in_seconds():
     model = smm.estimate(U, Y, dt=timedelta(hours=2)).process_model()
-    assert agrees(model, [2, 72_000, 21_600]) and "in seconds" in repr(model)
+    assert agrees(model, [2, 72_000, 21_600])
+    formula = re.search(r"exp\(-(\S+) s\) / \((\S+) s \+ 1\), with time in h", repr(model))
+    assert [float(x) for x in formula.groups()] == pytest.approx([6, 20], rel=0.05)
     assert re.search(r"time constant +(19|20)[.\d]* ± \S+ h\n", repr(model))
 
 
