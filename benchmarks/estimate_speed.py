@@ -28,6 +28,19 @@ def square(size):
     ]
 
 
+def printing(method):
+    """The time of an estimate's first summary, over that of its fit."""
+    row = [method]
+    for length, n in (63, 13), (1000, 100), (1_000_000, 100):
+        u, ratios = smm.gaussian(length, rng=0), []
+        y = smm.paper_plant().respond(u, noise_var=0.01, rng=1)
+        for _ in range(5):
+            seconds, found = timed(smm.estimate, u, y, n, method=method, progress=False)
+            ratios.append(timed(repr, found)[0] / seconds)
+        row.append(f"{np.median(ratios):.2g}×")
+    return row
+
+
 if __name__ == "__main__":
     plant, u = smm.paper_plant(), smm.gaussian(1_000_000, rng=0)
     y, rows = plant.respond(u, noise_var=0.01, rng=1), []
@@ -55,3 +68,4 @@ if __name__ == "__main__":
         )
     table(["method", "time", "speed-up", "peak memory", "W"], rows)
     table(["channels, lags", "auto", "markov", "auto over markov", "W"], map(square, (2, 5, 32)))
+    table(["method", "63 samples", "1000", "1,000,000"], map(printing, ("smm", "ls", "kernel")))

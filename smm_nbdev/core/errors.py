@@ -14,7 +14,7 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple, TypeVar
 
-# %% ../../nbs/library/core/01_errors.ipynb #12a74a89
+# %% ../../nbs/library/core/01_errors.ipynb #f2ab38ec
 class ExcitationError(ValueError):
     """The input is too short or too poor to reveal what was asked.
 
@@ -22,7 +22,7 @@ class ExcitationError(ValueError):
     --------
     >>> smm.estimate(np.ones(50), np.ones(50), 5)
     Traceback (most recent call last):
-    smm_nbdev.errors.ExcitationError: The input is constant...
+    smm_nbdev.core.errors.ExcitationError: The input is constant...
     """
 
 
@@ -33,7 +33,7 @@ class SolverError(RuntimeError):
     --------
     >>> smm.design_input(63, 13, power=1, solver="ipopt", time_limit=0.001)
     Traceback (most recent call last):
-    smm_nbdev.errors.SolverError: ...
+    smm_nbdev.core.errors.SolverError: ...
     """
 
 
@@ -47,7 +47,7 @@ class DataWarning(UserWarning):
     ...     warnings.simplefilter("error", smm.DataWarning)  # stop at the first warning
     ...     smm.estimate(smm.prbs(63), np.zeros(63), 5)
     Traceback (most recent call last):
-    smm_nbdev.errors.DataWarning: The output is constant...
+    smm_nbdev.core.errors.DataWarning: The output is constant...
     """
 
 # %% ../../nbs/library/core/01_errors.ipynb #c9fd2af3
