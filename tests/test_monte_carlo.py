@@ -59,3 +59,16 @@ def test_a_result_of_the_users_own_type_is_scored_in_full():
 
     table = smm.monte_carlo(smm.paper_plant(), smm.prbs(63), 13, methods={"mine": mine}, runs=1)
     assert table[["fit", "cost", "coverage"]].values.tolist() == [[100, 0.5, 1]]
+
+
+def test_an_estimate_stands_for_a_plant_with_its_whole_response():
+    u, seen = smm.prbs(300, hold=5), []
+    first = smm.estimate(u, np.convolve(u, 0.9 ** np.arange(300))[:300], 5)
+
+    def watching(u, y, n_lags):
+        seen.append(y)
+        return np.zeros(n_lags)
+
+    step = np.ones(100)
+    smm.monte_carlo(first, step, 5, noise_var=0, methods={"a": watching}, runs=1, progress=False)
+    np.testing.assert_allclose(seen[0], np.cumsum(0.9 ** np.arange(100)), rtol=1e-3)
