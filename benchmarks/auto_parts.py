@@ -55,8 +55,8 @@ CHANGES = {
     "`TEMPERATURE` 32": {"estimators.auto.averaging.TEMPERATURE": 32},
     "`PENALTY` 1": {"estimators.auto.averaging.PENALTY": 1},
     "`PENALTY` 4": {"estimators.auto.averaging.PENALTY": 4},
-    "`MOST_LEAD` 0": {"estimators.auto.averaging.MOST_LEAD": 0},
-    "`MOST_LEAD` unlimited": {"estimators.auto.averaging.MOST_LEAD": 1e9},
+    "`DECISIVE` 5": {"estimators.auto.averaging.DECISIVE": 5},
+    "`DECISIVE` 80": {"estimators.auto.averaging.DECISIVE": 80},
 }
 
 

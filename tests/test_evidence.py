@@ -8,6 +8,7 @@ from rigs import has_gain, lag, noise, pulse, step
 from scipy.signal import lfilter
 
 import smm_nbdev as smm
+from smm_nbdev.core.errors import collecting
 
 U = smm.prbs(500, hold=5, rng=3)
 
@@ -84,3 +85,25 @@ def test_the_order_of_the_inputs_does_not_matter():
     y = lag(u[:, 0], 1, 6, 3) + lag(u[:, 1], -2, 2, 0) + lag(u[:, 2], 0.4, 6, 1) + noise(240, 0.1)
     straight, turned = smm.estimate(u, y, 25), smm.estimate(u[:, [2, 0, 1]], y, 25)
     assert np.abs(turned.h - straight.h[:, :, [2, 0, 1]]).max() < 0.01 * straight.std.max()
+
+
+def test_a_long_dead_time_in_a_log_that_starts_in_mid_run():
+    u = np.random.default_rng(2).choice([-1.0, 1], 90).repeat(100)
+    found = smm.estimate(u[3000:], lag(u, 2, 40, 1500)[3000:] + noise(6000, 0.05))
+    assert has_gain(found, 2, 0.02)
+    assert found.process_model().dead_time == pytest.approx(1500, abs=1)
+
+
+def test_a_nonlinear_tank_gets_no_endless_swing():
+    """A slow oscillation with a free start can fit the nonlinearity, and reverse the gain."""
+    rng = np.random.default_rng([0, 5])
+    hold = rng.integers(8, 30)
+    u = rng.uniform(0, 100, 250 // hold + 1).repeat(hold)[:175]
+    leak = lfilter([0.0004], [1, -0.995], rng.standard_normal(250))
+    y, upper, lower = np.zeros(len(u)), 0.0, 0.0
+    for t, inflow in enumerate(0.002 * (u + 30) + leak[:175]):
+        y[t], upper = lower, upper + inflow - 0.08 * upper**0.5
+        lower += 0.08 * upper**0.5 - 0.1 * lower**0.5
+    with collecting():
+        found = smm.estimate(u, y + 0.004 * np.ptp(y) * rng.standard_normal(len(u)))
+    assert 0.024 < found.gain < 0.104  # the true gain is 0.0008·(u + 30)

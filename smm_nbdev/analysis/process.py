@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     import control
 
 # %% auto #0
-__all__ = ['MOST_PADE', 'FORM_NAMES', 'TIME_SCALES', 'PAST_DIRECTIONS', 'SPARE_ROWS', 'CERTAIN', 'EARLY', 'OTHER_GAIN',
+__all__ = ['MOST_PADE', 'LONG_NAMES', 'TIME_SCALES', 'PAST_DIRECTIONS', 'SPARE_ROWS', 'CERTAIN', 'EARLY', 'OTHER_GAIN',
            'MOVES_FIRST', 'ProcessErrors', 'ProcessModel', 'other_gain', 'advice', 'fit_process']
 
 # %% ../../nbs/library/analysis/04_process.ipynb #0e421ee9
@@ -57,7 +57,7 @@ class ProcessErrors(NamedTuple):
 
 
 MOST_PADE = 20  # higher orders are lost to rounding
-FORM_NAMES = {  # as the literature on process control has them
+LONG_NAMES = {  # as the literature on process control has them
     "first order": "first order plus dead time (FOPDT)",
     "second order": "second order plus dead time (SOPDT)",
     "integrating": "integrating plus dead time (IPDT)",
@@ -168,8 +168,7 @@ class ProcessModel(Summary):
 
     def _sampled(self) -> Transfer:
         dt = self.dt or 1
-        delay, (b, a) = self._plant(dt).sampled
-        return Transfer(self.gain * dt**self._integrates * np.pad(b, [(0, 0), (delay, 0)]), a)
+        return self._plant(dt).transfer(self.gain * dt**self._integrates)
 
     def _step(self, n: int) -> Array:
         """The step response at the first n samples."""
@@ -241,7 +240,7 @@ class ProcessModel(Summary):
 
     def _name(self) -> str:
         is_underdamped = any(lag.imag for lag in self._plant().lags())
-        return FORM_NAMES.get(self.form, self.form) + ", underdamped" * is_underdamped
+        return LONG_NAMES.get(self.form, self.form) + ", underdamped" * is_underdamped
 
     def _formula(self) -> str:
         """The transfer function, with its numbers rounded as in the summary's other lines."""

@@ -271,7 +271,8 @@ class _Search:
 
         def score(fit: ProcessFit) -> float:
             deviance = share * self.rows * math.log(fit.mean_square)
-            return deviance + self._price(fit.size, len(fit.residuals), share)
+            drifts = fit.equations.extras.drift and not fit.plant.integrates
+            return deviance + self._price(fit.size + drifts, len(fit.residuals), share)
 
         return min(self.fits.values(), key=score)
 
@@ -360,7 +361,8 @@ def _simplest(
     for plant, extras in known:
         search.add(type(plant), extras, [plant])
     if is_scanned := search.rows <= LONG_SEARCH or not search.fits:
-        search.scan(moving=False)
+        if pair.miso.starts_steady:  # after one step, a transient can replace the response
+            search.scan(moving=False)
         search.scan(moving=True)
     best = search.climb(list(FORMS))
     if is_scanned and best.leaves_structure:

@@ -240,6 +240,10 @@ class ProcessFit:
         return self.mean_square < other.mean_square * (1 - ROUGH / len(self.residuals))
 
     @cached_property
+    def errors(self) -> Array:
+        return error_root(self)
+
+    @cached_property
     def leaves_structure(self) -> bool:
         return self.squares > self.equations.floor and ljung_box(self.residuals)[1] < UNLIKELY
 
@@ -308,7 +312,7 @@ LONGEST_TRADE = 0.1  # of the log. A longer lag is uncertain for other reasons
 
 
 def _local_errors(fit: ProcessFit) -> tuple[float, Array]:
-    plant, root = fit.plant, error_root(fit)
+    plant, root = fit.plant, fit.errors
 
     def change(step: Array) -> Array:
         moved = fit.equations.bounded(plant, REACH * step)

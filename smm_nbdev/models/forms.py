@@ -153,6 +153,11 @@ class ProcessForm:
         first = delay - self.dead_time
         return delay, _sampled(tuple(self.lags()), tuple(self.leads()), self.integrates, first)
 
+    def transfer(self, gain: float, width: int = 0) -> Transfer:
+        """The sampled plant with its delay, and a numerator of at least `width` coefficients."""
+        delay, (b, a) = self.sampled
+        return Transfer(gain * np.pad(b, [(0, 0), (delay, max(width - delay - b.size, 0))]), a)
+
     def simulate(self, u: Array) -> Array:
         """The output for one input, from zero initial conditions."""
         (delay, plant), y = self.sampled, np.zeros(len(u))

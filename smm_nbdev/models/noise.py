@@ -21,7 +21,7 @@ from .transfer import Filter, Transfer, stabilised
 
 # %% ../../nbs/library/models/03_noise.ipynb #91ca8dbf
 MOST_TERMS = 30  # enough for a few hums, or for a slow disturbance under white noise
-ROWS_PER_TERM = 10  # so that on a short record the terms cannot explain everything
+ROWS_PER_TERM = 8  # so that on a short record the terms cannot explain everything
 
 
 class NoiseModel(NamedTuple):
@@ -111,7 +111,7 @@ PRICE = 4.0  # Akaike's, for two parameters
 LONGEST_MEMORY = 10  # record lengths. Anything slower looks the same
 ADDED = 1e-6, 1e3  # the least and the most that the slow part adds in a sample
 PLAUSIBLE = 2.7  # a loss of deviance that a one-sided test at 95 % lets pass
-GRID = 5  # starting values of each parameter
+GRID = 4  # starting values of each parameter
 
 
 def _white_plus_slow(memory: float, added: float) -> NoiseModel:
@@ -141,8 +141,10 @@ def fit_reml(spacing: Array, X: Array, e: Array) -> NoiseModel:
     bounds = [(0.0, math.log(LONGEST_MEMORY * len(e))), (math.log(ADDED[0]), math.log(ADDED[1]))]
     grid = product(*(np.linspace(*ends, GRID + 2)[1:-1] for ends in bounds))
     start = min(map(np.array, grid), key=deviance)
-    best = optimize.minimize(deviance, start, method="L-BFGS-B", bounds=bounds, tol=1e-5)
     if_white, variance = reml(NoiseModel(), spacing, X, e)
+    if deviance(start) + PRICE / 4 > if_white:  # a search from the grid would not earn the rest
+        return NoiseModel(variance)
+    best = optimize.minimize(deviance, start, method="L-BFGS-B", bounds=bounds, tol=1e-5)
     if best.fun + PRICE > if_white:
         return NoiseModel(variance)
     logs, doubling = best.x, np.array([np.log(2), 0])

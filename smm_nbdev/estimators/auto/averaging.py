@@ -4,13 +4,13 @@
 
 # %% auto #0
 __all__ = ['PENALTY', 'FIR', 'ARX', 'BOX_JENKINS', 'OUTPUT_ERROR', 'PROCESS_MODEL', 'COLOURED', 'CLEAR', 'FOLDS', 'FOLD_ROWS',
-           'BAYES', 'TEMPERATURE', 'MOST_LEAD', 'SETTLING', 'WILD', 'EARLY_LAGS', 'LEAST_WEIGHT', 'INFLATION',
-           'criterion', 'Candidate', 'best_one_step', 'outlasts', 'cross_validated', 'ending_alike', 'without_phantoms',
-           'shares', 'weigh', 'Average', 'average']
+           'BAYES', 'TEMPERATURE', 'WILD', 'EARLY_LAGS', 'LEAST_WEIGHT', 'INFLATION', 'criterion', 'Candidate',
+           'best_one_step', 'cross_validated', 'ending_alike', 'phantoms', 'shares', 'weigh', 'Average', 'average']
 
 # %% ../../../nbs/library/estimators/auto/05_averaging.ipynb #d41d8cd9
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -23,18 +23,18 @@ from ...data.miso import EXACT, LONG_LOG, MisoData
 from ..prediction_error import SharedColumns
 from ...models.covariance import Ensemble, Member
 from ...models.noise import NoiseModel
-from ...models.transfer import Filter, Transfer
-from ...stats.diagnostics import DETECTED, effective_size
+from ...models.transfer import SETTLED, Filter, Transfer
+from ...stats.diagnostics import DECISIVE, DETECTED, effective_size
 from ...stats.regression import deviance
 
 # %% ../../../nbs/library/estimators/auto/05_averaging.ipynb #a4622ff8
 PENALTY = 2.0  # times log log N for each parameter: the least that finds the order (Hannan, Quinn)
 
 
-def criterion(data: MisoData, squares: float, freedom: float, discount: float = 1.0) -> float:
+def criterion(data: MisoData, squares: float, freedom: float) -> float:
     """An estimate, on a log scale, of the error in predicting new data one step ahead."""
     rows = data.rows
-    price = discount * PENALTY * max(np.log(np.log(max(rows, 2))), 1)
+    price = PENALTY * max(np.log(np.log(max(rows, 2))), 1)
     spare = max(1 - freedom / rows, EXACT)
     return float(deviance(squares, rows, data.least_noise) - price * rows * np.log(spare))
 
@@ -46,7 +46,8 @@ COLOURED = 1.2  # a disturbance is coloured if its own past explains it by this 
 CLEAR = 5.0  # standard errors of a gain or a slope, which a search does not reach by chance
 
 
-class Candidate(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Candidate:
     """One fitted model of one output. `innovations` and `disturbance` cover the used rows."""
 
     structure: str
@@ -55,7 +56,8 @@ class Candidate(NamedTuple):
     innovations: Array
     disturbance: Array
     noise_var: float  # of the innovations
-    score: float
+    criterion: float
+    n_samples: int  # in the longest run
     drift: float  # its slope, in standard errors
     without: Callable[[slice], Transfer]  # the plant, fitted again without some rows
     integrates: bool = False
@@ -92,6 +94,30 @@ class Candidate(NamedTuple):
         error = np.linalg.norm(self.member().errors()[0].sum(axis=1), axis=1)
         return np.asarray(np.abs(self.plant.b.sum(axis=1)) > CLEAR * error)
 
+    @cached_property
+    def poles(self) -> Complex:
+        return np.roots(self.plant.a).astype(complex)
+
+    @cached_property
+    def lasting(self) -> Array:
+        """The share of each pole's mode that is left at the end of the record."""
+        return np.asarray(np.abs(self.poles).clip(max=1) ** self.n_samples)
+
+    @property
+    def may_integrate(self) -> bool:
+        return bool(np.any(self.lasting > 1 / 2))
+
+    @cached_property
+    def price(self) -> float:
+        """What it pays for the terms that outlast the record."""
+        modes = self.lasting.sum() - self.integrates  # an integrator pays as a drift does
+        return float(DECISIVE * (modes + self.drifts / 2))
+
+    @property
+    def score(self) -> float:
+        return self.criterion + self.price
+
+    @cached_property
     def gain(self) -> tuple[Array, Array]:
         """The gain from each input, and its variance."""
         (b, a), (db, da) = self.plant, self.member().errors()
@@ -106,7 +132,7 @@ class Candidate(NamedTuple):
 
 
 def best_one_step(candidates: list[Candidate]) -> Candidate:
-    """The candidate with the best criterion."""
+    """The candidate with the best score."""
     return min(candidates, key=lambda candidate: candidate.score)
 
 # %% ../../../nbs/library/estimators/auto/05_averaging.ipynb #620e5667
@@ -136,41 +162,31 @@ def _held_out_errors(data: MisoData, candidate: Candidate, unknown: Array) -> Ar
 # %% ../../../nbs/library/estimators/auto/05_averaging.ipynb #761a8743
 BAYES = 2.0  # the temperature at which scores on the scale of a deviance give probabilities
 TEMPERATURE = 8.0  # for weights: scores are noisy, and a wider average errs less
-MOST_LEAD = 16.0  # that one-step scores can give a structure, since no model is exact
-SETTLING = 5  # time constants, after which under 1 % is left
-
-
-def outlasts(a: Array, n_samples: int) -> bool:
-    """Whether a root of a is so near 1 that a step cannot settle in this many samples."""
-    return bool(np.any(np.abs(np.roots(a) - 1) < SETTLING / n_samples))
 
 
 def cross_validated(data: MisoData, candidates: list[Candidate], feedback: bool = False) -> Array:
     """The criterion and the error in simulating held-out blocks, in one score."""
     scores = np.array([candidate.score for candidate in candidates])
+    criteria = np.array([candidate.criterion for candidate in candidates])
     kinds = np.array(
-        [f"{c.structure} {c.integrates} {outlasts(c.plant.a, data.longest)}" for c in candidates]
+        [f"{c.structure} {c.integrates} {np.any(c.lasting > SETTLED)}" for c in candidates]
     )
     groups = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds)]
     leaders = [rows[scores[rows].argmin()] for rows in groups]
     unknown = _unknown_past(data, best_one_step(candidates))
     errors = [_held_out_errors(data, candidates[k], unknown) for k in leaders]
     squares = np.array([e @ e for e in errors]) + EXACT
-    if feedback:
-        is_arx = np.array([candidates[k].structure == ARX for k in leaders])
-        share = squares[is_arx].min(initial=np.inf) / (len(errors[0]) * data.y.var())
-        is_biased = ~is_arx & (scores[leaders] > scores.min())
-        squares[is_biased] /= max(1 - share, EXACT)
     # The winner's errors may look independent only because it has fitted the slow part by luck.
     winners = errors[squares.argmin()], errors[scores[leaders].argmin()]
     count = min(map(effective_size, winners))
 
     combined = np.empty(len(candidates))
     for rows, leader, square in zip(groups, leaders, squares):
-        behind = min(scores[leader] - scores.min(), MOST_LEAD)
+        behind = min(criteria[leader] - criteria.min(), DECISIVE) + candidates[leader].price
         # A structure gains nothing by its number of candidates.
         within = scores[rows] - scores[leader] if len(rows) > 1 else np.zeros(1)
         crowd = TEMPERATURE * np.log(np.exp(-within / TEMPERATURE).sum())
+        behind += DECISIVE * (feedback and candidates[leader].structure in (FIR, OUTPUT_ERROR))
         combined[rows] = behind + count * np.log(square) + within + crowd
     return combined
 
@@ -179,51 +195,34 @@ WILD = 10.0  # a gain is wild if it is off by this many standard errors, and by 
 EARLY_LAGS = 60  # enough of a response to show its size and its direction
 
 
-def _definiteness(candidate: Candidate, n_samples: int) -> int:
-    """2 for a response that clearly ends, 1 for an integrator, and 0 if it could be either."""
-    if candidate.integrates:
-        return 1
-    gain, variance = candidate.gain()
-    is_clear = np.any(np.abs(gain) > CLEAR * np.sqrt(variance))
-    return 2 * int(is_clear or not outlasts(candidate.plant.a, n_samples))
-
-
-def _ends_near(candidate: Candidate, anchor: Candidate) -> bool:
-    (gain, variance), (usual, usual_variance) = candidate.gain(), anchor.gain()
+def ending_alike(candidates: list[Candidate], scores: Array) -> Mask:
+    """Which candidates' step responses end like that of the one with the best of these scores."""
+    is_scored = np.isfinite([c.score for c in candidates])  # the others' error bars mean nothing
+    anchor = candidates[int(np.argmin(np.where(is_scored, scores, np.inf)))]
+    same_kind = np.array([c.integrates == anchor.integrates for c in candidates])
+    if anchor.integrates:
+        return same_kind
+    usual, usual_variance = anchor.gain
     size = np.abs(anchor.plant.impulse(EARLY_LAGS).cumsum(axis=1)).max()
     reach = np.maximum(WILD * np.sqrt(usual_variance), max(size, *np.abs(usual)) / WILD)
-    return bool(np.all(np.abs(gain - usual) + np.sqrt(variance) <= reach))
-
-
-def ending_alike(data: MisoData, candidates: list[Candidate], scores: Array) -> Mask:
-    """Which candidates' step responses end like that of the most credible one."""
-    integrates = np.array([candidate.integrates for candidate in candidates])
-    benefit = TEMPERATURE * np.array([_definiteness(c, data.longest) for c in candidates])
-    if integrates[np.argmin(scores - benefit)]:
-        return integrates
-    is_slow = np.array([outlasts(c.plant.a, data.longest) for c in candidates])
-    barred = integrates | np.isinf([candidate.score for candidate in candidates])
-    anchor = int(np.argmin(np.where(barred, np.inf, scores + MOST_LEAD * is_slow)))
-    is_near = [not c.integrates and _ends_near(c, candidates[anchor]) for c in candidates]
-    return np.asarray(is_near | (~integrates & (scores < scores[anchor] - MOST_LEAD)))
+    gains, variances = np.transpose([c.gain for c in candidates], (1, 0, 2))
+    return np.asarray(same_kind & np.all(np.abs(gains - usual) + np.sqrt(variances) <= reach, 1))
 
 # %% ../../../nbs/library/estimators/auto/05_averaging.ipynb #ac332941
-def without_phantoms(data: MisoData, candidates: list[Candidate]) -> list[Candidate]:
-    """The candidates that have no resonance beyond those which the criterion establishes."""
-    poles = [np.roots(candidate.plant.a).astype(complex) for candidate in candidates]
-    modes = [p[(p.imag > 0) | (p.real < 0)] for p in poles]  # one of each pair
-    rings_on = [np.abs(p) > 1 - SETTLING / data.longest for p in modes]
-    scores = [c.score + MOST_LEAD * rings.any() for c, rings in zip(candidates, rings_on)]
-    best = int(np.argmin(scores))
-    reference = candidates[best].plant
-    angles = np.r_[np.geomspace(np.pi / data.longest, np.pi), np.angle(modes[best])]
-    faint = np.abs(reference.freqresp(angles)).max(axis=0) / WILD
+def phantoms(data: MisoData, candidates: list[Candidate]) -> Mask:
+    """Which candidates have a resonance beyond those of the candidate with the best score."""
+    reference = best_one_step(candidates)
+    angles = np.r_[np.geomspace(np.pi / data.longest, np.pi), np.angle(reference.poles)]
+    faint = np.abs(reference.plant.freqresp(angles[angles > 0])).max(axis=0) / WILD
 
-    def has_phantom(candidate: Candidate, poles: Complex, rings: Mask) -> bool:
-        own, usual = (np.abs(x.freqresp(np.angle(poles))) for x in (candidate.plant, reference))
-        return bool(np.any(own - usual > np.maximum(usual, np.outer(~rings, faint))))
+    def has_phantom(candidate: Candidate) -> bool:
+        angles = np.angle(candidate.poles)
+        rings = angles > 0  # one of each pair
+        own, usual = (np.abs(x.plant.freqresp(angles[rings])) for x in (candidate, reference))
+        harmless = np.outer(candidate.lasting[rings] < SETTLED, faint)
+        return bool(np.any(own - usual > np.maximum(usual, harmless)))
 
-    return [c for c, p, rings in zip(candidates, modes, rings_on) if not has_phantom(c, p, rings)]
+    return np.array([has_phantom(c) for c in candidates])
 
 # %% ../../../nbs/library/estimators/auto/05_averaging.ipynb #bc7368b2
 LEAST_WEIGHT = 0.02  # of the largest. Lighter candidates add states and wild tails, and no accuracy
@@ -241,12 +240,12 @@ def weigh(
 ) -> tuple[Array, Array]:
     """The weights and the probabilities."""
     scores = np.array([candidate.score for candidate in candidates])
-    combined = cross_validated(data, candidates, feedback) if cross_validate else scores
-    alike = ending_alike(data, candidates, combined)
-    integrates = np.array([candidate.integrates for candidate in candidates])
-    same_kind = integrates == integrates[alike.argmax()]
-    credible = alike if np.isfinite(scores[alike]).any() else same_kind
-    return shares(np.where(alike, combined, np.inf)), shares(np.where(credible, scores, np.inf))
+    kept = np.flatnonzero(~phantoms(data, candidates))
+    combined = np.full(len(scores), np.inf)
+    sound = [candidates[k] for k in kept]
+    combined[kept] = cross_validated(data, sound, feedback) if cross_validate else scores[kept]
+    alike = ending_alike(candidates, combined)
+    return shares(np.where(alike, combined, np.inf)), shares(np.where(alike, scores, np.inf))
 
 # %% ../../../nbs/library/estimators/auto/05_averaging.ipynb #2b6b3cc0
 INFLATION = 0.1  # of the variance of a fit with no smoothness, and of one with no order, is added
@@ -291,7 +290,7 @@ class Average(NamedTuple):
         ensemble = replace(self.ensemble, members=(*members, rival.member(probability)))
         if self.best.integrates:
             return self._replace(ensemble=ensemble)
-        gain, variance = rival.gain()
+        gain, variance = rival.gain
         error = variance + (gain - self.gain) ** 2
         gain_std = np.sqrt((1 - probability) * self.gain_std**2 + probability * error)
         return self._replace(ensemble=ensemble, gain_std=gain_std)
@@ -320,9 +319,9 @@ def average(
         terms, members, order_free, unexcited, np.eye(data.n_u), complexity=complexity
     )
 
-    kept, (gain, variance) = np.flatnonzero(weights + probabilities), best.gain()
+    kept, (gain, variance) = np.flatnonzero(weights + probabilities), best.gain
     if not best.integrates:
-        gains, variances = np.transpose([candidates[k].gain() for k in kept], (1, 0, 2))
+        gains, variances = np.transpose([candidates[k].gain for k in kept], (1, 0, 2))
         gain = weights[kept] @ gains
         variance = probabilities[kept] @ (variances + (gains - gain) ** 2)
         # Not the order-free fit's: an ARX model's pole for a random walk makes its gain wild.

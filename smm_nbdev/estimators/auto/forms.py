@@ -30,34 +30,33 @@ from smm_nbdev.estimators.auto.averaging import (
 from .box_jenkins import BoxJenkinsFit
 from .search import fit_disturbance
 from ..form_search import fit_forms
-from ..process import ProcessData, ProcessFit, error_root, summarised
-from ...models.forms import FORMS, ProcessForm
-from ...models.transfer import Transfer
+from ..process import ProcessData, ProcessFit, summarised
+from ...models.forms import FORMS
 from ...stats.diagnostics import DETECTED
 
 # %% ../../../nbs/library/estimators/auto/06_forms.ipynb #c4b6bf65
-def _transfer(plant: ProcessForm, gain: float, width: int = 0) -> Transfer:
-    """The sampled plant, with a numerator of at least `width` coefficients."""
-    delay, (b, a) = plant.sampled
-    return Transfer(gain * np.pad(b, [(0, 0), (delay, max(width - delay - b.size, 0))]), a)
-
-
-def _as_box_jenkins(fit: ProcessFit, data: MisoData, sigma: float) -> BoxJenkinsFit:
+def _as_box_jenkins(fit: ProcessFit, data: MisoData, guide: Candidate) -> BoxJenkinsFit:
     """The form with its score. Its covariance is left out, because that takes time."""
     equations, integrates = fit.equations, fit.plant.integrates
     left = equations.data.y - equations.regressors(fit.plant) @ fit.point.b
     levels = orth(equations.fixed)
     left -= levels @ (levels.T @ left)
     left = np.interp(np.arange(data.rows), np.flatnonzero(equations.kept), left)
-    noise = fit_disturbance(data, left, min(sigma, left.std() + EXACT), equations.extras.drift)
-    own_parameters = fit.size - equations.basis.shape[1] + np.sum(~equations.kept)
-    penalty = criterion(data, 1, own_parameters) - criterion(data, 1, 0)
+    sigma = min(guide.noise_var**0.5, left.std() + EXACT)
+    noise = fit_disturbance(data, left, sigma, equations.extras.drift)
 
-    plant = _transfer(fit.plant, fit.gain)
-    candidate = noise.candidate._replace(
+    is_late = data.joined([np.arange(len(run.u)) >= guide.plant.b.size for run in data.runs])
+    borrowed = guide.innovations[~equations.kept & is_late]
+    parameters = fit.size - equations.basis.shape[1] + np.sum(~equations.kept & ~is_late)
+    squares = float(noise.candidate.innovations @ noise.candidate.innovations)
+    charged = criterion(data, squares + borrowed @ borrowed, parameters)
+
+    plant = fit.plant.transfer(fit.gain)
+    candidate = replace(
+        noise.candidate,
         structure=PROCESS_MODEL,
         plant=plant,
-        score=noise.candidate.score + penalty,
+        criterion=noise.candidate.criterion + charged - criterion(data, squares, 0),
         drift=np.inf if equations.extras.drift else 0,  # the form has one only if it is clear
         integrates=integrates,
     )
@@ -84,18 +83,19 @@ class FormCandidate(NamedTuple):
             with suppress(ExcitationError):
                 pair = ProcessData(data, least_dead_time=-1 if guide.has_feedthrough else 0)
                 fit = fit_forms(pair, list(FORMS))
-                return cls(fit, _as_box_jenkins(fit, data, guide.noise_var**0.5))
+                return cls(fit, _as_box_jenkins(fit, data, guide))
         return None
 
 # %% ../../../nbs/library/estimators/auto/06_forms.ipynb #0ce36650
 def _with_covariance(form: FormCandidate) -> Candidate:
-    fit, errors = form.fit, error_root(form.fit)
+    fit, errors = form.fit, form.fit.errors
     ends = [(fit.equations.bounded(fit.plant, x[1:]), fit.gain + x[0]) for x in [*errors, *-errors]]
-    width = max(_transfer(*end).b.size for end in ends)
-    coefficients = [np.r_[b[0], a[1:]] for b, a in (_transfer(*end, width) for end in ends)]
+    width = max(plant.transfer(gain).b.size for plant, gain in ends)
+    sampled = (plant.transfer(gain, width) for plant, gain in ends)
+    coefficients = [np.r_[b[0], a[1:]] for b, a in sampled]
     up, down = np.split(np.transpose(coefficients), 2, axis=1)
-    plant = _transfer(fit.plant, fit.gain, width)
-    return form.start.candidate._replace(plant=plant, root=(up - down) / 2)
+    plant = fit.plant.transfer(fit.gain, width)
+    return replace(form.start.candidate, plant=plant, root=(up - down) / 2)
 
 # %% ../../../nbs/library/estimators/auto/06_forms.ipynb #90598dbf
 FAINT_MODE = 0.02  # of the response: the customary band within which it counts as settled
@@ -122,13 +122,13 @@ def simple_answer(
     if favoured.argmin() > 0 or form.fit.plant.dead_time <= -1:
         return None
     numbers, candidates = summarised(form.fit), [_with_covariance(form), *rivals]
-    alike = ending_alike(data, candidates, scores)
+    alike = ending_alike(candidates, scores)
     if not alike[0] or abs(numbers.gain) < CLEAR * numbers.gain_std:
         return None
     probabilities = shares(np.where(alike, favoured, np.inf), BAYES)
     weights = np.eye(len(candidates))[0]
     mode_more = len(candidates[0].plant.a) + 2
     is_complex = [c.structure == FIR or len(c.plant.a) >= mode_more for c in candidates]
-    complexity = float(probabilities @ is_complex)
+    complexity = max(float(probabilities @ is_complex), np.exp(-energy / 2))
     answer = average(data, candidates, weights, probabilities, m, complexity)
     return answer._replace(ensemble=replace(answer.ensemble, form=numbers))

@@ -5,9 +5,8 @@
 # %% auto #0
 __all__ = ['HYPERPRIORS', 'DECAY', 'SMOOTHNESS', 'RINGING', 'ONSET', 'TRANSIENT', 'DRIFT', 'PAST', 'PAST_DECAY', 'INPUT',
            'LOG_D_RANGE', 'QUIETER', 'LIKELIHOOD_TOLERANCE', 'MAX_EVALUATIONS', 'EARLY_SHARE', 'SPARE_SHARE',
-           'MAX_UNKNOWNS', 'LONG_DEAD_TIME', 'MEMORY_MARGIN', 'LEAST_UNKNOWNS', 'FIR_UNKNOWNS', 'OUTPUT_LAGS',
-           'ROWS_PER_OUTPUT_LAG', 'SHORTEST_LENGTH', 'PRIOR_FREEDOM', 'SHRUNK_PRICE', 'GROWTH', 'ringing_bands',
-           'envelope', 'TunablePosterior', 'Lags', 'choose_lags', 'fit_regularised']
+           'MAX_UNKNOWNS', 'LONG_DEAD_TIME', 'MEMORY_MARGIN', 'LEAST_UNKNOWNS', 'FIR_UNKNOWNS', 'PRIOR_FREEDOM',
+           'GROWTH', 'ringing_bands', 'envelope', 'TunablePosterior', 'Lags', 'choose_lags', 'fit_regularised']
 
 # %% ../../../nbs/library/estimators/auto/02_regularised.ipynb #d41d8cd9
 from dataclasses import replace
@@ -23,7 +22,8 @@ from ...core.linalg import solve_upper
 from ...core.runtime import tick
 from ...data.miso import MisoData
 from .averaging import ARX, FIR, Candidate, criterion
-from ...models.transfer import Transfer, inverse_filter, stabilised
+from ...models.noise import MOST_TERMS, ROWS_PER_TERM
+from ...models.transfer import LEAST_MEMORY, Transfer, inverse_filter, stabilised
 from ...stats.diagnostics import DECISIVE, DETECTED
 from ...stats.regression import ArxRegression, GaussianPrior, Pilot, Posterior, run_pilot
 
@@ -130,8 +130,8 @@ class TunablePosterior(Posterior):
 
 # %% ../../../nbs/library/estimators/auto/02_regularised.ipynb #e190c9d0
 QUIETER = 6.0  # the log of 400: a pilot has no transient, so it may overrate the noise this much
-LIKELIHOOD_TOLERANCE = 0.1  # two steps that each gain less log likelihood end the tuning
-MAX_EVALUATIONS = 40  # it needs about twenty, and this ends the hard cases
+LIKELIHOOD_TOLERANCE = 0.5  # priors whose log likelihoods are this close explain the data alike
+MAX_EVALUATIONS = 40  # it needs about ten, and this ends the hard cases
 
 
 def _starts(pilot: Pilot, length: float) -> list[Array]:
@@ -217,8 +217,6 @@ def _rows_to_skip(data: MisoData, m: int, dead_time: int) -> int:
 MEMORY_MARGIN = 2.0  # the pilot stops where h sinks into the noise, and a prior can go further
 LEAST_UNKNOWNS = 40  # so few cost nothing, and a short record hides its tail from the pilot
 FIR_UNKNOWNS = 300  # time grows with their cube, and longer tails are the other structures' job
-OUTPUT_LAGS = 30  # enough for a dozen resonances, or for a slow disturbance under white noise
-ROWS_PER_OUTPUT_LAG = 8  # so that on a short record the past outputs cannot explain everything
 
 
 class Lags(NamedTuple):
@@ -231,7 +229,7 @@ class Lags(NamedTuple):
 
 def choose_lags(data: MisoData, reach: int) -> tuple[MisoData, Lags, Lags]:
     """The data with their rows chosen, and the sizes of the FIR and of the ARX model."""
-    n_u, n_past = data.n_u, min(OUTPUT_LAGS, data.rows // ROWS_PER_OUTPUT_LAG)
+    n_u, n_past = data.n_u, min(MOST_TERMS, data.rows // ROWS_PER_TERM)
     fir, arx = run_pilot(data, 0, reach), run_pilot(data, n_past, reach)
     least = max(min(LEAST_UNKNOWNS, FIR_UNKNOWNS // n_u, data.longest), 3)
 
@@ -254,9 +252,7 @@ def choose_lags(data: MisoData, reach: int) -> tuple[MisoData, Lags, Lags]:
     return data, Lags(long, 0, fir), Lags(min(short, long), n_past, arx)
 
 # %% ../../../nbs/library/estimators/auto/02_regularised.ipynb #a9fd2913
-SHORTEST_LENGTH = 10  # samples. The prior expects no quicker decay before it sees the data
 PRIOR_FREEDOM = 3  # about how many of a block's hyperparameters the data decide
-SHRUNK_PRICE = 0.8  # of the penalty, for a degree of freedom that a prior already restrains
 GROWTH = 0.005  # in each sample. Fits of stable plants with slow disturbances reach about 0.002
 
 
@@ -281,7 +277,7 @@ def fit_regularised(data: MisoData, lags: Lags) -> tuple[Candidate, MisoData]:
     """The candidate, and the data with this fit's substitutes for their missing outputs."""
     m, n_past, pilot = lags
     regression = ArxRegression(data, m, n_past)
-    length = max(min(pilot.memory, m) / 2, SHORTEST_LENGTH)
+    length = max(min(pilot.memory, m) / 2, LEAST_MEMORY)
     posterior = _tuned(regression, length, _starts(pilot, length))
     theta, root, x = posterior.mean, posterior.root(), posterior.x
     plant, e = _plant(regression, theta), np.concatenate(regression.residuals(theta))
@@ -301,7 +297,8 @@ def fit_regularised(data: MisoData, lags: Lags) -> tuple[Candidate, MisoData]:
         innovations=e,
         disturbance=inverse_filter(e, plant.a),
         noise_var=posterior.noise_var,
-        score=criterion(data, float(e @ e), freedom, SHRUNK_PRICE),
+        criterion=criterion(data, float(e @ e), freedom),
+        n_samples=data.longest,
         drift=theta[-1] / np.linalg.norm(root[-1]),
         without=without,
         whitener=(plant.a, np.ones(1)),
