@@ -38,6 +38,7 @@ MOVES = [  # from, to, names
     ("signals", "data.signals", "chirp gaussian multisine prbs"),
     # These stand only inside pickles.
     ("answers.findings", "api.migration", "Log"),
+    ("core.errors", "api.migration", "Caveat"),
     ("errors", "api.migration", "Doubt"),
     ("plants", "api.plants", "_run_sections _run_state_space"),
     ("responses", "api.migration", "WholeResponse"),

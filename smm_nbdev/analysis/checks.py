@@ -4,14 +4,14 @@
 
 # %% auto #0
 __all__ = ['UNSURE', 'ProcessModels', 'TOO_NARROW', 'INFLATED', 'UNSEEN', 'TAIL_SCALES', 'FEWEST_LEVELS', 'POOR_FIT', 'NO_DATA',
-           'MOST_SUMMARY_MODELS', 'Trust', 'Assessment', 'warn_if_truncated', 'warn_if_table_is_short']
+           'MOST_SUMMARY_MODELS', 'Assessment', 'warn_if_truncated', 'warn_if_table_is_short']
 
 # %% ../../nbs/library/analysis/05_checks.ipynb #d41d8cd9
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from scipy.signal import lfilter
@@ -25,8 +25,9 @@ from smm_nbdev.analysis.process import (
 )
 from .residuals import Residuals
 from ..core.arguments import Array
+from ..core.checks import Check, Checks
 from ..core.choices import Form
-from ..core.errors import Caveat, ExcitationError, option, warn
+from ..core.errors import ExcitationError, option, warn
 from ..core.linalg import convolve
 from ..core.runtime import one_thread
 from ..data.dataset import EXCERPT_ROWS, Dataset
@@ -38,38 +39,74 @@ from ..stats.diagnostics import SLOW, UNLIKELY, autocorrelation_time, ljung_box
 UNSURE = 0.05  # an error in the gain, over the step response's peak: a 95 % interval of ± 10 %
 
 
+def _fault(name: str, message: str) -> Check:
+    return Check(name, False, message[0].upper() + message[1:], minor=True)
+
+
 def _the_gain(model: Model) -> str:
     return "a gain" if model.gain.size > 1 else "the gain"
 
 
-def _check_gain(model: Model, data: Dataset) -> Iterator[str]:
+def _longer_model() -> str:
+    return f"Estimate again with a larger {option('n_lags')}, or with {option('method', 'auto')}."
+
+
+def _check_gain(model: Model, data: Dataset) -> Iterator[Check]:
+    yield from map(Check.passing, ("settling", "precision"))
     swings = data.inputs.std(axis=0) + 1e-150  # so that the inputs' units do not matter
     peaks = np.abs(model.step(model.memory)).max(axis=0) * swings
     errors = np.where(np.isfinite(model.gain_std), model.gain_std, 0) * swings
     if model.truncated.any():
-        yield f"the response has not died out, so {_the_gain(model)} lacks its tail"
+        yield _fault(
+            "settling",
+            f"The response has not died out, so {_the_gain(model)} lacks its tail. "
+            + _longer_model(),
+        )
     if not model.is_fir:
         settling = [model.settling_time(j, int(row.argmax())) for j, row in enumerate(peaks)]
         if any(lag is None or lag > len(data.longest.u) for lag in settling):
-            yield f"the response outlasts the log, so {_the_gain(model)} is extrapolated"
+            yield _fault(
+                "settling",
+                f"The response outlasts the log, so {_the_gain(model)} is extrapolated. "
+                "Record until the output has settled.",
+            )
     if np.any(errors.T > UNSURE * peaks.max(axis=1)):
-        yield f"{_the_gain(model)} is uncertain by 10 % or more"
+        yield _fault(
+            "precision",
+            f"{_the_gain(model)} is uncertain by 10 % or more. Record a longer test, or one with "
+            "larger and slower moves.",
+        )
 
 # %% ../../nbs/library/analysis/05_checks.ipynb #45c161f8
 ProcessModels: TypeAlias = Mapping[tuple[int, int], ProcessModel]  # by output and input
 TOO_NARROW = 2.0  # a true error of this many times the stated one is worth a word
 
 
-def _check_processes(model: Model, residuals: Residuals, processes: ProcessModels) -> Iterator[str]:
+def _check_processes(
+    model: Model, residuals: Residuals, processes: ProcessModels
+) -> Iterator[Check]:
     problems = [process.problem for process in processes.values()]
     good = [(j, i, process) for (j, i), process in processes.items() if not process.problem]
+    yield Check.passing("noise")
+    if good:
+        yield Check.passing("process model")
+    else:
+        yield Check("process model", None, "There is no process model to compare the gain with.")
     if MOVES_FIRST in problems:
-        yield MOVES_FIRST
+        yield _fault("direction", f"{MOVES_FIRST}. Check how the two signals were timed.")
     if any(x.startswith(OTHER_GAIN) for x in problems) or any(other_gain(model, *x) for x in good):
-        yield "a process model fits the log with another gain"
+        yield _fault(
+            "process model",
+            "A process model fits the log with another gain. To settle the gain, record a test "
+            "with a few steps that last until the output has settled.",
+        )
     less_sure = [j for j, i, x in good if x.std.gain > TOO_NARROW * model.gain_std[j, i]]
     if any(autocorrelation_time(residuals.joined(j)) > SLOW for j in less_sure):
-        yield "the residuals vary slowly, so the gain's error bar may be too narrow"
+        yield _fault(
+            "noise",
+            "The residuals vary slowly, so the gain's error bar may be too narrow. Repeat the "
+            "test, and compare the two gains.",
+        )
 
 # %% ../../nbs/library/analysis/05_checks.ipynb #48a3dcb4
 INFLATED = 1.5  # a 95 % interval that is too narrow by this factor covers only 81 %
@@ -99,7 +136,7 @@ def _has_slow_tail(n_lags: int, swing: Array, e: Array, peak: float) -> bool:
     return False
 
 
-def _check_residuals(model: Model, residuals: Residuals) -> Iterator[str]:
+def _check_residuals(model: Model, residuals: Residuals) -> Iterator[Check]:
     peaks, too_narrow, has_tail = np.abs(model.h.cumsum(axis=0)).max(axis=0), False, False
     # The residuals of a truncated response hold its tail, which has already been reported.
     for j in np.flatnonzero(~model.truncated.any(axis=1)).tolist():
@@ -109,10 +146,20 @@ def _check_residuals(model: Model, residuals: Residuals) -> Iterator[str]:
         for i in np.flatnonzero(~model.is_unknown[j]).tolist():
             too_narrow |= is_coloured and _is_too_narrow(model, j, i, swings[i], e, peaks[j, i])
             has_tail |= _has_slow_tail(len(model.h), swings[i], e, peaks[j, i])
+    if not model.truncated.any():
+        yield Check.passing("noise")
     if has_tail:
-        yield f"the residuals suggest a slow tail, which {_the_gain(model)} would lack"
+        yield _fault(
+            "settling",
+            f"The residuals suggest a slow tail, which {_the_gain(model)} would lack. "
+            + _longer_model(),
+        )
     elif too_narrow:
-        yield f"the residuals vary slowly, so the error bar of {_the_gain(model)} is too narrow"
+        yield _fault(
+            "noise",
+            f"The residuals vary slowly, so the error bar of {_the_gain(model)} is too narrow. "
+            f"Use {option('method', 'auto')}, which allows for slow noise.",
+        )
 
 # %% ../../nbs/library/analysis/05_checks.ipynb #8f908fda
 FEWEST_LEVELS = 6  # of an output. With fewer, rounding alone can move a gain by 10 %
@@ -125,50 +172,34 @@ def _is_coarse(y: Array) -> bool:
     return 1 < len(np.unique(y)) < FEWEST_LEVELS
 
 
-def _check_log(residuals: Residuals) -> Iterator[str]:
+def _check_log(residuals: Residuals) -> Iterator[Check]:
+    yield from map(Check.passing, ("sensor", "fit"))
     outputs = np.vstack([run.y[run.measured] for run in residuals.data.runs]).T
     if any(map(_is_coarse, outputs)):
-        yield "the output takes only a few values, so its sensor may be too coarse"
+        yield _fault(
+            "sensor",
+            "The output takes only a few values, so its sensor may be too coarse. Use larger "
+            "moves, or log the output with more digits.",
+        )
     if np.any(residuals.fits < POOR_FIT):
-        yield "much of the output is not explained by the input"
+        yield _fault(
+            "fit",
+            "Much of the output is not explained by the input. Use larger moves, or log whatever "
+            "else moves the output and pass it as a further input.",
+        )
 
 # %% ../../nbs/library/analysis/05_checks.ipynb #b0bee5f5
-class Trust(NamedTuple):
-    """Whether to act on an estimate, and why."""
-
-    level: Literal["yes", "with care", "no", "unknown"]
-    reasons: tuple[str, ...]
-    n_warnings: int = 0  # so many of the first reasons are the openings of warnings
-
-    def __str__(self) -> str:
-        return f"{self.level}: {'; '.join(self.reasons)}"
-
-    def beside_warnings(self) -> "Trust":
-        """For a reader who sees the warnings in full, and need not read their openings twice."""
-        if not self.n_warnings:
-            return self
-        pointer = "see the warning" + "s" * (self.n_warnings > 1)
-        return Trust(self.level, (pointer, *self.reasons[self.n_warnings :]))
-
-
-NO_DATA = Trust("unknown", ("this Estimate does not hold its data",))
-
-
-def _gist(warning: Caveat) -> str:
-    sentence = warning.text.split(". ")[0].split(": rows ")[0].rstrip(".")
-    return sentence[0].lower() + sentence[1:]
-
-
+NO_DATA = "This Estimate does not hold its data, so nothing was checked. Call estimate again."
 MOST_SUMMARY_MODELS = 4  # pairs that get a process model unasked, at a fraction of a second each
 
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """A model, the data that it was fitted to, and the warnings that the fit gave."""
+    """A model, the data that it was fitted to, and the checks that were made during the fit."""
 
     model: Model
     data: Dataset
-    warnings: Sequence[Caveat] = ()
+    of_fit: Sequence[Check] = ()
 
     @cached_property
     def residuals(self) -> Residuals:
@@ -202,21 +233,32 @@ class Assessment:
     def processes(self) -> ProcessModels:
         return self.fit_processes(MOST_SUMMARY_MODELS)
 
+    def _check_plant(self) -> Iterator[Check]:
+        """Whether the plant is linear and time-invariant. A failure here becomes a warning."""
+        yield from ()
+
     @cached_property
-    def trust(self) -> Trust:
-        if serious := [warning for warning in self.warnings if not warning.minor]:
-            return Trust("no", (_gist(serious[0]),), n_warnings=1)
+    def at_once(self) -> list[Check]:
+        """The results that `estimate` waits for, so that it can warn of the failures."""
+        results = list(self.of_fit)
         with one_thread():
-            model, residuals = self.model, self.residuals
-            reasons = [*map(_gist, self.warnings), *_check_gain(model, self.data)]
+            if not any(x.is_serious and x.name != "noise" for x in results):
+                results += self._check_plant()
+        return [replace(x, is_warning=x.passed is False) for x in results]
+
+    @cached_property
+    def checks(self) -> Checks:
+        model, results = self.model, list(self.at_once)
+        if serious := [x.name for x in results if x.is_serious]:
+            return Checks(results, f"This check was not made, since {serious[0]!r} failed.")
+        with one_thread():
+            results += _check_gain(model, self.data)
             if model.is_fir:
-                reasons += _check_residuals(model, residuals)
+                results += _check_residuals(model, self.residuals)
             else:
-                reasons += _check_processes(model, residuals, self.processes)
-            reasons += _check_log(residuals)
-        if reasons:
-            return Trust("with care", tuple(reasons), len(self.warnings))
-        return Trust("yes", ("no warning, and the gain passed its checks on this log",))
+                results += _check_processes(model, self.residuals, self.processes)
+            results += _check_log(self.residuals)
+        return Checks(results, "This check was not made for this estimate.")
 
 # %% ../../nbs/library/analysis/05_checks.ipynb #3eee135e
 def warn_if_truncated(model: Model, what: str) -> None:
@@ -224,8 +266,7 @@ def warn_if_truncated(model: Model, what: str) -> None:
     if model.truncated.any():
         warn(
             f"The response has not died out by {option('n_lags', len(model.h))}, so {what} "
-            f"misses its tail. Estimate again with a larger {option('n_lags')}, or with "
-            f"{option('method', 'auto')}."
+            f"misses its tail. {_longer_model()}"
         )
 
 

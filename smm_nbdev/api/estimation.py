@@ -5,7 +5,9 @@
 # %% ../../nbs/library/api/04_estimation.ipynb #d41d8cd9
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import Literal
 
@@ -25,8 +27,9 @@ from smm_nbdev.core.arguments import (
     as_variances,
     frozen,
 )
+from ..core.checks import Check
 from ..core.choices import METHODS, Method
-from ..core.errors import as_argument, option, spelling
+from ..core.errors import as_argument, option, spelling, warn
 from ..core.runtime import one_thread, showing
 from ..data.channels import labels_of
 from ..data.dataset import Dataset, Signals, as_dataset, as_experiments
@@ -36,7 +39,7 @@ from ..estimators.smm import simulate_smm, window_sizes
 from ..stats.diagnostics import Fit
 
 # %% auto #0
-__all__ = ['LEAST_PAST', 'estimate', 'simulate']
+__all__ = ['LEAST_PAST', 'known_plant', 'estimate', 'simulate']
 
 # %% ../../nbs/library/api/04_estimation.ipynb #1b697288
 def _file_names(given: object) -> tuple[str, ...]:
@@ -77,6 +80,19 @@ def _as_estimate(
         _file_names=files,
         **labels_of(model.channels),
     )
+
+# %% ../../nbs/library/api/04_estimation.ipynb #fce94d20
+_is_plant_known = ContextVar("is_plant_known", default=False)
+
+
+@contextmanager
+def known_plant() -> Iterator[None]:
+    """A context in which this thread's estimates do not wait for the checks of the plant."""
+    token = _is_plant_known.set(True)
+    try:
+        yield
+    finally:
+        _is_plant_known.reset(token)
 
 # %% ../../nbs/library/api/04_estimation.ipynb #0f3b0d40
 def estimate(
@@ -167,7 +183,8 @@ def estimate(
     Warns
     -----
     DataWarning
-        If the log gives a reason to distrust the result, such as outliers, feedback or no response.
+        If a check finds a reason to distrust the result, such as outliers, feedback, no response,
+        or an input and output that look swapped. The result's `checks` has every finding.
 
     See Also
     --------
@@ -217,7 +234,14 @@ def estimate(
     )
     with one_thread(), showing("estimating", as_flag(progress, "progress")):
         fit, data = fit_model(parsed.data, options)
-    return _as_estimate(fit, data, options, parsed.is_flat, _file_names(u))
+        result = _as_estimate(fit, data, options, parsed.is_flat, _file_names(u))
+        checks: Sequence[Check] = fit.diagnostics.checks
+        if not _is_plant_known.get():
+            checks = result._assessed("A check").at_once
+    for check in checks:
+        if check.passed is False:
+            warn(check.message)
+    return result
 
 # %% ../../nbs/library/api/04_estimation.ipynb #1ced7632
 LEAST_PAST = 10  # of a given initial trajectory, which should fix the state of most plants

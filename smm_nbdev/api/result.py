@@ -19,7 +19,6 @@ from smm_nbdev.analysis.checks import (
     NO_DATA,
     Assessment,
     ProcessModels,
-    Trust,
     warn_if_table_is_short,
     warn_if_truncated,
 )
@@ -44,6 +43,7 @@ from smm_nbdev.core.arguments import (
     as_signal,
     frozen,
 )
+from ..core.checks import Checks, Trust
 from ..core.choices import Form
 from ..core.errors import warn
 from ..core.runtime import one_thread, showing
@@ -64,6 +64,7 @@ from smm_nbdev.report.summary import (
     log_facts,
     method_facts,
     table_columns,
+    trust_facts,
 )
 from ..stats.diagnostics import Diagnostics, Fit
 
@@ -87,6 +88,7 @@ class Estimate(Labelled):
     An Estimate has these attributes and methods:
 
     - the coefficients and their uncertainty: `h`, `std`, `cov` and `interval`;
+    - whether to act on it: `trust` and `checks`;
     - the DC gain: `gain` and `gain_std`;
     - an FOPDT or SOPDT model (first or second order plus dead time): `process_model`;
     - the response to sines: `frequency_response`;
@@ -196,8 +198,8 @@ class Estimate(Labelled):
 
     @property
     def _diagnostics(self) -> Diagnostics:
-        warnings = self._fit.diagnostics.warnings if self._fit else ()
-        return Diagnostics(self.details, self.n_past, self.cost, self.remarks, warnings)
+        checks = self._fit.diagnostics.checks if self._fit else ()
+        return Diagnostics(self.details, self.n_past, self.cost, self.remarks, checks)
 
     @cached_property
     def _model(self) -> Model:
@@ -222,7 +224,7 @@ class Estimate(Labelled):
     def _assessment(self) -> Assessment | None:
         if self._data is None:
             return None
-        return Assessment(self._model, self._data, self._diagnostics.warnings)
+        return Assessment(self._model, self._data, self._diagnostics.checks)
 
     def _assessed(self, what: str) -> Assessment:
         if self._assessment is None:
@@ -241,7 +243,7 @@ class Estimate(Labelled):
         return method_facts(self._model, self.method, self._diagnostics)
 
     def _summary(
-        self, trust: Trust, processes: ProcessModels | None, is_named: bool = False
+        self, trust: Facts, processes: ProcessModels | None, is_named: bool = False
     ) -> list[Section]:
         fits = fit_facts(self._assessment.residuals.fits) if self._assessment else []
         return [
@@ -251,9 +253,10 @@ class Estimate(Labelled):
         ]
 
     def _sections(self) -> list[Section]:
+        trust = trust_facts(self.checks)
         if (found := self._assessment) is None:
-            return self._summary(NO_DATA, {})
-        return self._summary(found.trust, None if self._model.is_fir else found.processes)
+            return self._summary(trust, {})
+        return self._summary(trust, None if self._model.is_fir else found.processes)
 
     def _as_text(self, form: Form | None) -> str:
         """All that the command prints beside its warnings, with process models for any method."""
@@ -263,8 +266,39 @@ class Estimate(Labelled):
         else:
             pairs = np.ndindex(self._model.gain.shape)
             processes = {(j, i): self.process_model(j, i, form=form) for j, i in pairs}
-        trust = found.trust.beside_warnings()
+        trust = trust_facts(self.checks, beside_warnings=True)
         return sections_as_text(self._summary(trust, processes, is_named=form is not None))
+
+    @property
+    def trust(self) -> Trust:
+        """Whether to act on the estimate: "yes", "with care" or "no".
+
+        It is "no" if a failed check puts the whole response in question, and "with care" if any
+        other check failed, or if the Estimate holds no log to check. "Yes" means that no check
+        failed on this log. A check that the log cannot decide does not count against it.
+        """
+        return self.checks.trust
+
+    @property
+    def checks(self) -> Checks:
+        """Every check of the estimate on its own log, as a read-only mapping from its name.
+
+        Each check has `passed`, which is True, False, or None if the log cannot tell, and a
+        `message` with the finding and what to do. Print the mapping to see them all as a table.
+
+        The names are the same for every method: "direction", "sensor", "channels", "feedback",
+        "excitation", "stability", "response", "offset", "linearity", "time invariance",
+        "outliers", "convergence", "settling", "process model", "noise", "fit" and "precision".
+
+        Examples
+        --------
+        >>> u = smm.prbs(200, hold=5)
+        >>> y = np.convolve(u, 0.9 ** np.arange(99))[:200]
+        >>> check = smm.estimate(u, y, 12, method="kernel").checks["settling"]
+        >>> check.passed, check.message[:29]
+        (False, 'The response has not died out')
+        """
+        return self._assessment.checks if self._assessment else Checks([], NO_DATA)
 
     @property
     def std(self) -> Array:

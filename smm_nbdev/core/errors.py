@@ -10,11 +10,11 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 # %% auto #0
-__all__ = ['Item', 'ExcitationError', 'SolverError', 'DataWarning', 'collecting', 'Caveat', 'noting', 'warn', 'as_argument',
-           'option', 'spelling']
+__all__ = ['Item', 'ExcitationError', 'SolverError', 'DataWarning', 'filling', 'collecting', 'warn', 'as_argument', 'option',
+           'spelling']
 
 # %% ../../nbs/library/core/01_errors.ipynb #f2ab38ec
 class ExcitationError(ValueError):
@@ -78,7 +78,8 @@ Item = TypeVar("Item")
 
 
 @contextmanager
-def _filling(variable: ContextVar[list[Item] | None]) -> Iterator[list[Item]]:
+def filling(variable: ContextVar[list[Item] | None]) -> Iterator[list[Item]]:
+    """A context in which the variable holds a new list."""
     items: list[Item] = []
     token = variable.set(items)
     try:
@@ -89,28 +90,11 @@ def _filling(variable: ContextVar[list[Item] | None]) -> Iterator[list[Item]]:
 
 def collecting() -> AbstractContextManager[list[str]]:
     """Gather this thread's warnings in a list. `warnings.catch_warnings` would mix threads up."""
-    return _filling(_collected)
+    return filling(_collected)
 
 
-class Caveat(NamedTuple):
-    """A warning's text. It is minor if the rest of the result stands."""
-
-    text: str
-    minor: bool
-
-
-_noted: ContextVar[list[Caveat] | None] = ContextVar("noted", default=None)
-
-
-def noting() -> AbstractContextManager[list[Caveat]]:
-    """Keep a copy of this thread's warnings, so that a result can remember them."""
-    return _filling(_noted)
-
-
-def warn(message: str, *, minor: bool = False) -> None:
+def warn(message: str) -> None:
     """Issue a `DataWarning` that points at the caller's line, not at the package's."""
-    if (noted := _noted.get()) is not None:
-        noted.append(Caveat(message, minor))
     if (collected := _collected.get()) is not None:
         collected.append(message)
         return

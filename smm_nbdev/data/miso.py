@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.arguments import Array, Mask
-from ..core.errors import warn
+from ..core.checks import fail
 from .dataset import EXCERPT_ROWS, Dataset, Run
 
 # %% ../../nbs/library/data/06_miso.ipynb #e6d4bc90
@@ -91,7 +91,8 @@ def with_steady_start(data: Dataset) -> Dataset:
                 run = run.after(run.u[-1:])
         runs.append(run)
     if stepped:
-        warn(
+        fail(
+            "excitation",
             "The input is constant, so it was assumed to have stepped from 0 at the first sample. "
             "If it stepped from another level, the gain is wrong. In that case, put a row before "
             "the first, with that level as its input and a copy of the first output.",

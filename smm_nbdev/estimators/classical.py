@@ -15,7 +15,8 @@ from scipy import optimize
 from scipy.linalg import lapack, toeplitz
 
 from ..core.arguments import Array, as_choice, as_count, as_signal
-from ..core.errors import SolverError, option, warn
+from ..core.checks import fail
+from ..core.errors import SolverError, option
 from ..core.runtime import tick
 from ..data.dataset import Dataset, Signals, as_experiments, require_windows
 from .smm import noise_level
@@ -158,10 +159,11 @@ def _check_against(regression: Regression, plain: Array, rows: Array, horizon: i
         mended = np.where(late, plain[j], row)
         own, better = (_squares(regression, x, j) for x in (row, mended))
         if own > 2 * better + 0.01 * regression.dof and regression.dof > 4 * regression.size:
-            warn(
+            fail(
+                "response",
                 f"N4SID looks only {horizon} samples ahead, and the estimate misses a response "
                 "that comes later. The plant may have a long dead time. Use "
-                f"{option('method', 'auto')}."
+                f"{option('method', 'auto')}.",
             )
             return
 

@@ -11,8 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.arguments import Array
+from ..core.checks import checking, fail, note_passed
 from ..core.choices import Method
-from ..core.errors import ExcitationError, collecting, noting, option, warn
+from ..core.errors import ExcitationError, option
 from ..data.channels import Channels
 from ..data.dataset import Dataset, Signals, standardise
 from ..data.miso import starts_still, with_steady_start
@@ -214,10 +215,11 @@ def _run_method(data: Dataset, options: Options, noise_var: Array | None) -> Fit
     fit = _fit(data, options, noise_var)
     is_vague = np.sum(fit.model.covariance.std**2) > 0.1 * np.sum(fit.model.h**2)
     if not has_prior and weakest < 0.01 and is_vague:
-        warn(
+        fail(
+            "excitation",
             f"The input is too poor for {option('method', options.method)}: it has little power at "
             "some frequencies, so the error of the estimate is comparable to the response itself. "
-            f"Use {option('method', 'auto')}, or an input with more frequencies in it."
+            f"Use {option('method', 'auto')}, or an input with more frequencies in it.",
         )
     return fit
 
@@ -285,6 +287,11 @@ def _fit_in_units(raw: Dataset, options: Options) -> Fit:
     told = options.noise_var
     noise_var = None if told is None else (told / scaling.y_scale**2)[scaling.outputs]
     model, diagnostics = _run_method(data, options, noise_var)
+    note_passed("channels", "excitation")
+    if data.offset:
+        note_passed("offset")
+    if options.method == "mle":
+        note_passed("convergence")
     if options.method != "auto":
         if options.offset_unsaid:
             check_offset(data, options.lags)
@@ -300,18 +307,21 @@ def fit_model(data: Dataset, options: Options) -> tuple[Fit, Dataset]:
     """The fit in the user's units, and the data with the masks of what was left out."""
     is_auto = options.method == "auto"
     check_size((options.n or 1) if is_auto else options.lags, options.n_past, data.n_u, data.n_y)
-    with noting() as warnings:
+    with checking() as checks:
         if is_auto:
             _require_samples(data, options.n)
             data = screen(data)
+            note_passed("outliers")
         fitted = with_steady_start(data) if is_auto else data
         model, diagnostics = _fit_in_units(fitted, options)
     model = with_operating_point(model, fitted, may_be_zero=options.offset_unsaid)
-    return Fit(model, replace(diagnostics, warnings=tuple(warnings))), data
+    return Fit(model, replace(diagnostics, checks=tuple(checks))), data
 
 # %% ../../nbs/library/estimators/06_methods.ipynb #adee4480
 def second_opinion(data: Dataset) -> Model | None:
     """The model that "auto" finds in the same data; None if no output moves."""
-    with collecting():  # the estimate has already said what is wrong with the channels
+    with checking():  # the estimate has already said what is wrong with the channels
         standardised, scaling = scaled(data)
-        return scaling.restore(fit_auto(standardised, 1).model) if scaling.outputs else None
+    if not scaling.outputs:
+        return None
+    return scaling.restore(fit_auto(standardised, 1, diagnose=False).model)

@@ -16,6 +16,7 @@ from scipy import linalg, optimize
 from scipy.linalg import toeplitz
 
 from ..core.arguments import Array
+from ..core.checks import fail
 from ..core.errors import ExcitationError, SolverError, option, warn
 from ..core.linalg import SignalMatrix, convolve, correlate, solve, solve_upper
 from ..core.runtime import tick
@@ -163,10 +164,11 @@ def prepare_smm(
     """The model, its closed-form solution and σ², choosing whatever was not given."""
     model = signal_model(data, n, n_past)
     if (short := model.past.stop - model.Z.n_free) > 0:
-        warn(
+        fail(
+            "excitation",
             "The record is too short to remove the effect of the plant's initial state, so the "
             f"estimate may be biased by more than its error bars show. Record {short} more "
-            f"samples, or lower {option('n_past')}."
+            f"samples, or lower {option('n_past')}.",
         )
     noise_var = noise_level(data) if noise_var is None else noise_var
     lam = data.n_y * model.L * noise_var
@@ -226,9 +228,10 @@ def _most_likely(start: Array, basis: Array, Yp: Array, joins: Array, L: int) ->
     found = optimize.minimize(objective, np.zeros(basis.shape[1]), jac=True, method="L-BFGS-B")
     if np.abs(found.jac).max() > 0.05:
         closed_form = option("method", "smm")
-        warn(
+        fail(
+            "convergence",
             "The search for the maximum likelihood stopped before it converged, so the estimate "
-            f"may not be the most likely one. Compare it with that of {closed_form}."
+            f"may not be the most likely one. Compare it with that of {closed_form}.",
         )
     return np.asarray(start + steps @ found.x)
 

@@ -17,7 +17,7 @@ from scipy.signal import lfilter
 from ..api.design import DesignOptions, design_input
 from ..api.design_options import DesignArguments, check_sizes
 from ..api.design_result import Design
-from ..api.estimation import estimate
+from ..api.estimation import estimate, known_plant
 from ..api.plants import Plant, paper_plant
 from ..api.result import Estimate
 from ..core.arguments import Array
@@ -210,7 +210,7 @@ class Study:
                 s.N, s.n, noise_var=noise_var, rng=0, **options | s.limit | s.objective
             )
 
-        with one_thread():
+        with one_thread(), known_plant():
             found = self._link((base, s.baseline, s.solver, s.target), design)
             truth, trials = _target_values(h, s), {}
             for name, u in ("designed", found.u), (rival, usual):

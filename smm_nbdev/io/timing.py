@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arguments import Array, Step, as_step
-from ..core.errors import collecting, noting, option, warn
+from ..core.errors import collecting, option, warn
 from ..data.channels import Channels
 from ..data.grid import Readings, on_grid, resampled, rounded_grid, same_step, sample_slots
 from ..data.names import TIME_UNITS, bare, is_unit, shared_unit, time_unit_in, with_sampling
@@ -201,7 +201,7 @@ def _shared_sampling(
     """The one sample time of all the signals. A given `dt` overrides any conflict."""
     first, shared = signals[0], Channels()
     if dt is not None:
-        with collecting(), noting(), suppress(ValueError):
+        with collecting(), suppress(ValueError):
             shared = _shared_sampling(table, signals, seen)
         return shared.resampled(dt)
     by_clock = {x.clock: x for x in signals}.values()

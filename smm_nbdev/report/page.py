@@ -18,13 +18,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .. import __version__
-from ..analysis.checks import Assessment, ProcessModels, Trust
+from ..analysis.checks import Assessment, ProcessModels
 from ..analysis.frequency import FrequencyResponse
 from ..analysis.process import ProcessModel, other_gain
 from ..analysis.residuals import Residuals, fewest_rows, residual_p_values
 from ..core.arguments import Array, Indices
+from ..core.checks import Checks
 from ..core.choices import Form
-from ..core.errors import Caveat
 from ..core.runtime import tick
 from ..core.text import PLUS_MINUS, Facts, p_value, printable
 from ..data.dataset import EXCERPT_ROWS, Dataset
@@ -204,12 +204,18 @@ def _origin(file_names: Sequence[str]) -> str:
     return _text("p", f"Estimated{source} with smm_nbdev {__version__}.", "note")
 
 
-def _trust(trust: Trust, warnings: Sequence[Caveat]) -> Iterator[str]:
-    answer = f"{trust.level.capitalize()}: {'; '.join(trust.beside_warnings().reasons)}"
-    yield _text("p", f"Can it be trusted? {answer}.", trust.level.replace(" ", "-"))
-    if warnings:
-        yield _text("h2", "Warnings")
-        yield f"<ul>{''.join(_text('li', warning.text) for warning in warnings)}</ul>"
+def _trust(checks: Checks) -> Iterator[str]:
+    answer = f"{checks.trust.capitalize()}: {checks.reasons(beside_warnings=True)}"
+    yield _text("p", f"Can it be trusted? {answer}.", checks.trust.replace(" ", "-"))
+    for title, results in ("Warnings", checks.failures), ("Remarks", checks.remarks):
+        if results:
+            yield _text("h2", title)
+            yield f"<ul>{''.join(_text('li', x.message) for x in results)}</ul>"
+
+
+def _other_checks(checks: Checks) -> Facts:
+    shown = {x.name for x in checks.failures + checks.remarks}
+    return [(name, str(check)) for name, check in checks.items() if name not in shown]
 
 
 def _numbers(model: Model, processes: ProcessModels, is_named: bool) -> Iterator[str]:
@@ -330,10 +336,12 @@ def html_report(
         _text("title", title),
         _text("h1", title),
         _origin(file_names),
-        *_trust(found.trust, found.warnings),
+        *_trust(found.checks),
         *_numbers(model, processes, is_named=form is not None),
         *_log(model, found.residuals, log),
         *_responses(model, response, processes),
+        _text("h2", "The other checks"),
+        _table(_other_checks(found.checks)),
         _text("h2", "Details of the method"),
         _table(method),
     ]

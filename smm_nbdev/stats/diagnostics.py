@@ -17,7 +17,7 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from ..core.arguments import Array
-from ..core.errors import Caveat
+from ..core.checks import Check
 from ..core.linalg import autocorrelation
 from ..data.dataset import EXCERPT_ROWS, Dataset, standardise
 from ..models.model import Model
@@ -35,7 +35,7 @@ class Diagnostics:
     n_past: int | None = None
     cost: float | None = None  # ‖g‖², for a signal matrix model with one input
     remarks: tuple[tuple[str, str], ...] = ()  # labelled lines on what was found and allowed for
-    warnings: tuple[Caveat, ...] = ()
+    checks: tuple[Check, ...] = ()  # those that were made during the fit
 
 
 class Fit(NamedTuple):

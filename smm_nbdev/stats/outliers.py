@@ -15,7 +15,8 @@ import numpy as np
 from scipy import fft, ndimage, special
 
 from ..core.arguments import Array, Mask
-from ..core.errors import option, warn
+from ..core.checks import fail
+from ..core.errors import option
 from ..data.dataset import EXCERPT_ROWS, Dataset, Experiment, Pair, standardise, stretches
 from ..data.miso import MOVE, MisoData, bump_rows, held_over, initial_level, is_bump_test
 from ..models.transfer import Transfer
@@ -411,10 +412,11 @@ def _warn_of(found: Sequence[Experiment], names: Sequence[str]) -> None:
             places.append(f"{_named_rows(rows)} of all channels{where}")
     if len(places) > MOST_NAMED:
         places[MOST_NAMED:] = [f"and more in {len(places) - MOST_NAMED} other places"]
-    warn(
+    fail(
+        "outliers",
         "Some samples look like outliers, missing-value codes (such as -9999) or frozen readings, "
-        f"and were left out of the fit: rows {'; '.join(places)} (counted from 0). Check the log "
-        "at those rows. If they are faults, the estimate stands. To avoid this warning, blank "
+        f"and were left out of the fit. Check the log at rows {'; '.join(places)} (counted from "
+        "0). If they are faults, the estimate stands. To avoid this warning, blank "
         f"them and pass {option('skip_gaps', True)}.",
         minor=True,
     )
@@ -427,11 +429,12 @@ def _warn_of_wraps(found: Sequence[Experiment], names: Sequence[str]) -> None:
             y = np.where(x.bad_rows | x.bad_outputs[:, j], np.nan, x.y[:, j])
             if (rows := _wraps(x.cleaned()[0], y)).any():
                 where = f" in experiment {k}" if len(found) > 1 else ""
-                warn(
+                fail(
+                    "sensor",
                     f"The output {name!r} seems to wrap around, like an angle or a counter that "
                     f"rolls over: it jumps across its whole range at rows {_named_rows(rows)}"
                     f"{where} (counted from 0), and the input does not explain that. Unwrap it "
-                    "and estimate again. For degrees, use numpy.unwrap(y, period=360)."
+                    "and estimate again. For degrees, use numpy.unwrap(y, period=360).",
                 )
                 break
 

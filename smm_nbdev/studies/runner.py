@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..api.design_result import Design
-from ..api.estimation import estimate
+from ..api.estimation import estimate, known_plant
 from ..api.plants import Plant, PlantLike, as_plant, fit_percent
 from ..api.result import Estimate
 from ..core.arguments import Array, Seed, as_choice, as_count, as_number, as_vector
@@ -70,7 +70,7 @@ def _one_run(
         row: dict[str, object] = {"input": name, "noise_var": noise_var, "method": label}
         row |= {"run": run, "fit": np.nan, "cost": np.nan, "coverage": np.nan}
         row |= {"failed": False, "error": ""}
-        with one_thread(), collecting() as warnings:
+        with one_thread(), known_plant(), collecting() as warnings:
             try:
                 u = source(np.random.default_rng(input_seed)) if callable(source) else source
                 u = _as_input(u, "The input")
