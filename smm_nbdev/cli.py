@@ -80,7 +80,7 @@ def _add_design(commands: _Commands) -> None:
         epilog="examples:\n"
         "  smm design u.csv --samples 300 --lags 40 --target step --bounds 20 80 --offset\n"
         "  smm design u.csv --samples 300 --lags 40 --target step --bounds 20 80 --offset \\\n"
-        "      --baseline first.json --pooled\n"
+        "      --baseline first.json --pooled --check-linearity\n"
         "  smm design u.csv --samples 300 --lags 40 --target impulse --bounds -1 1 --bounds 0 5\n"
         "  smm design u.csv --samples 63 --lags 13 --power 1   # for smm estimate --method smm",
     )
@@ -96,6 +96,8 @@ def _add_design(commands: _Commands) -> None:
     add("--target", type=_target, default="smm", help=objective)
     band = "for --target frequency, the frequencies that matter, in cycles per sample"
     add("--band", type=float, nargs=2, metavar=("LO", "HI"), help=band)
+    linearity = "add middle levels and small reversals, so that a nonlinear plant shows"
+    add("--check-linearity", action="store_true", help=linearity)
     count("--n-inputs", help="inputs to design (default: as the baseline or constraints imply)")
     add("--dt", type=float, help="sample time, for the time column (default: the baseline's, or 1)")
 
@@ -190,6 +192,8 @@ _FLAGS = {"n_lags": "lags", "n_samples": "samples", "rng": "seed"}
 
 def _as_flag(arguments: argparse.Namespace, name: str, value: object) -> str:
     """An option as this command spells it, or as Python does if the command has no such flag."""
+    if name == "read_record":  # the command reads its files itself
+        return "this command"
     if name not in arguments:
         return as_argument(name, value)
     flag = _FLAGS.get(name, name).replace("_", "-")

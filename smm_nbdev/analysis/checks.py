@@ -16,6 +16,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.signal import lfilter
 
+from .direction import check_direction
 from smm_nbdev.analysis.process import (
     MOVES_FIRST,
     OTHER_GAIN,
@@ -240,8 +241,10 @@ class Assessment:
     @cached_property
     def at_once(self) -> list[Check]:
         """The results that `estimate` waits for, so that it can warn of the failures."""
-        results = list(self.of_fit)
         with one_thread():
+            direction = check_direction(self.data)
+            # The fit's findings on a swapped log concern a plant that does not exist.
+            results = [direction] if direction.is_serious else [direction, *self.of_fit]
             if not any(x.is_serious and x.name != "noise" for x in results):
                 results += self._check_plant()
         return [replace(x, is_warning=x.passed is False) for x in results]

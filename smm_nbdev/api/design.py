@@ -28,13 +28,23 @@ from smm_nbdev.api.design_options import (
 )
 from .design_result import GIVEN, Design
 from .plants import PlantLike
-from ..core.arguments import Array, Seed, as_choice, as_count, as_number, as_signal, frozen
+from smm_nbdev.core.arguments import (
+    Array,
+    Seed,
+    as_choice,
+    as_count,
+    as_flag,
+    as_number,
+    as_signal,
+    frozen,
+)
 from ..core.choices import SOLVERS, Solver, TargetName
 from ..core.errors import ExcitationError, collecting, option, warn
 from ..core.runtime import one_thread, showing
 from ..data.signals import excitation_order
 from ..design.bounds import has_close_bound, lower_bound
 from ..design.ipopt import TIME_LIMIT, solve_ipopt
+from ..design.probing import with_probes
 from ..design.problem import DesignProblem
 from ..design.search import Descent, search_input
 from ..estimators.smm import default_past
@@ -79,15 +89,26 @@ def _best_input(problem: DesignProblem, a: DesignArguments) -> Descent:
         rivals = [given if constraints.allows(given) else start]
     if solver != "ipopt":
         u, converged = search_input(problem, start, starts, rng)
-    elif problem.is_papers:
+    elif problem.is_papers and not a.check_linearity:
         u, converged = solve_ipopt(problem, start, starts, rng, time_limit), True
     else:
         raise ValueError(
             f"{option('solver', 'ipopt')} solves the paper's programme, which has one input and "
-            f"one output, and no {option('target')}, {option('min_hold')} or {option('pooled')}. "
-            f"Use {option('solver', 'reduced')}."
+            f"one output, and no {option('target')}, {option('min_hold')}, {option('pooled')} or "
+            f"{option('check_linearity')}. Use {option('solver', 'reduced')}."
         )
     return Descent(min(u, *rivals, key=problem.cost) if rivals else u, bool(converged))
+
+
+def _designed(problem: DesignProblem, a: DesignArguments) -> tuple[Descent, float | None]:
+    """The inputs to apply, and the fraction that `check_linearity` has added to their cost."""
+    check_linearity = as_flag(a.check_linearity, "check_linearity")
+    best = _best_input(problem, a)
+    if not check_linearity:
+        return best, None
+    probing, least = with_probes(problem, best.point), problem.cost(best.point)
+    extra = problem.cost(probing.point) / least - 1 if 0 < least < np.inf else 0.0
+    return probing, max(extra, 0.0)
 
 # %% ../../nbs/library/api/09_design.ipynb #16ae472a
 def _as_columns(rows: Array) -> Array:
@@ -156,6 +177,7 @@ def design_input(
     min_hold: int | Sequence[int] = 1,
     output_bounds: Ranges = None,
     offset: bool = False,
+    check_linearity: bool = False,
     solver: Solver = "auto",
     starts: int | None = None,
     u0: ArrayLike | None = None,
@@ -230,17 +252,22 @@ def design_input(
     offset : bool
         Whether the plant works around an operating point, so that the input and output contain
         unknown constants. Pass True for a valve that moves between 20 and 80 %, for example.
+    check_linearity : bool
+        Whether to spend a fifth of the test on middle levels and small reversals, so that
+        `estimate` can detect saturation, a deadband or backlash. Otherwise a design has little
+        but two levels, on which these look linear. Every constraint still holds, and the result's
+        `linearity_cost` says how much accuracy was given up.
     solver : {"auto", "reduced", "ipopt"}
         `"reduced"` is a gradient search over the input alone. It takes every problem, and `"auto"`
         always selects it. `"ipopt"` solves the paper's nonlinear programme with Gekko and IPOPT.
-        It needs `target="smm"`, one input, one output, at most 500 samples, neither `min_hold`
-        nor `pooled`, and Linux or Windows on x86-64.
+        It needs `target="smm"`, one input, one output, at most 500 samples, none of `min_hold`,
+        `pooled` and `check_linearity`, and Linux or Windows on x86-64.
     starts : int, optional
         The number of starting inputs from which the solver looks for a local optimum. More starts
         take longer and may find a better input. None means 1 to 12, depending on the problem.
     u0 : array of shape (n_samples,) or (n_samples, n_u), optional
         An input to use as the first start. If it meets the constraints, the result is no worse
-        than `u0`. None makes every start random.
+        than `u0`, apart from the cost of `check_linearity`. None makes every start random.
     rng : int or numpy.random.Generator, optional
         The seed for the random starts. None may give a different design at each call.
     time_limit : float
@@ -297,8 +324,9 @@ def design_input(
     arguments = DesignArguments(**locals())
     with one_thread(), showing("designing", progress):
         problem = parse_design(arguments)
-        u, converged = _best_input(problem, arguments)
+        (u, converged), extra = _designed(problem, arguments)
         design = _report(problem, u, "reduced" if solver == "auto" else solver, converged)
+        design = replace(design, linearity_cost=extra)
     if design.target == "smm":
         _check_excitation(design)
     return design
@@ -447,6 +475,7 @@ class DesignOptions(TypedDict, total=False):
     min_hold: int | Sequence[int]
     output_bounds: Ranges
     offset: bool
+    check_linearity: bool
     solver: Solver
     starts: int | None
     time_limit: float
@@ -544,7 +573,7 @@ def samples_needed(
     def excess(N: int) -> float:
         with collecting():  # the first problem has warned already
             problem = parse_design(replace(a, n_samples=N))
-        return problem.cost(_best_input(problem, a).point) / wanted
+        return problem.cost(_designed(problem, a)[0].point) / wanted
 
     with one_thread(), showing("planning", a.progress):
         shortest, margin = parse_design(replace(a, n_samples=first)), CLOSE_ENOUGH

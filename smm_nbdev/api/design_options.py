@@ -76,6 +76,7 @@ class DesignArguments:
     rng: Seed = None
     time_limit: float = TIME_LIMIT
     progress: bool = True
+    check_linearity: bool = False
 
     @property
     def is_smm(self) -> bool:

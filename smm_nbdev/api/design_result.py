@@ -123,6 +123,9 @@ class Design(Summary):
     rest : array of shape (n_u,), or None
         The level of each input at which the plant should reach steady state before the test. It
         is None for `"smm"`.
+    linearity_cost : float or None
+        The fraction by which `check_linearity=True` has raised `cost`. A test that is longer by
+        about this fraction makes up for it. It is None without that option.
 
     See Also
     --------
@@ -158,6 +161,7 @@ class Design(Summary):
     rest: Array | None = None
     _close_bound: bool = True
     _source: Channels | None = None  # the baseline's
+    linearity_cost: float | None = None
 
     @property
     def _channels(self) -> Channels:
@@ -282,6 +286,7 @@ class Design(Summary):
         """Why the bound may be far below the best input, as far as that is known."""
         has_target, has_bounds = self.target != "smm", self.bounds is not None
         ignored = self._in_force("max_step", "min_hold", "output_bounds")
+        ignored += ["check_linearity"] * (self.linearity_cost is not None)
         ignored += ["the wait at the start"] * self._waits()
         channels = self._channels
         ranges = _each(self.bounds, channels.n_u, is_range=True)
@@ -333,6 +338,13 @@ class Design(Summary):
         settle += ", ".join(quantity(level, unit) for level, unit in levels)
         return settle if self._waits() else f"{settle}, and log a few samples there"
 
+    def _linearity(self) -> str:
+        if self.linearity_cost is None:
+            return ""
+        what = "cost" if self.target == "smm" else "mean square error"
+        extra = f"{100 * self.linearity_cost:.0f} %"
+        return f"its middle levels and small reversals add {extra} to the {what}"
+
     def _length(self) -> str:
         channels, N = self._channels, len(self.u)
         duration = f" ({channels.duration(N * channels.dt)})" if channels.dt else ""
@@ -380,6 +392,7 @@ class Design(Summary):
             ("before the test", self._advice()),
             ("predicted RMS error", self._expected_error()),
             ("at noise variance", self._noise()),
+            ("linearity check", self._linearity()),
         ]
         parts = {"Design": answers, "Details of the design": self._details()}
         return [Section(title, [x for x in facts if x[1]]) for title, facts in parts.items()]

@@ -42,10 +42,16 @@ from ..stats.diagnostics import Fit
 __all__ = ['LEAST_PAST', 'known_plant', 'estimate', 'simulate']
 
 # %% ../../nbs/library/api/04_estimation.ipynb #1b697288
-def _file_names(given: object) -> tuple[str, ...]:
-    """The names of the files that a Record, or a list of Records, was read from."""
+def _from_files(given: object) -> list[tuple[str, Record]]:
+    """Those of the given Records that were read from a file, each with the file's name."""
     items = given if isinstance(given, list | tuple) else [given]
-    return tuple(x._file_name for x in items if isinstance(x, Record) and x._file_name)
+    return [(x._file_name, x) for x in items if isinstance(x, Record) and x._file_name]
+
+
+def _with_files(data: Dataset, records: list[tuple[str, Record]]) -> Dataset:
+    """The data, with the places of their samples in the files if each sample has its own row."""
+    files = [(name, x._file_rows[0]) for name, x in records if len(x._file_rows) == len(x.u)]
+    return replace(data, files=files) if len(files) == len(data.experiments) else data
 
 
 def _as_estimate(
@@ -232,9 +238,10 @@ def estimate(
         noise_var=None if noise_var is None else as_variances(noise_var, parsed.data.n_y),
         offset_unsaid=offset is None,
     )
+    records = _from_files(u)
     with one_thread(), showing("estimating", as_flag(progress, "progress")):
-        fit, data = fit_model(parsed.data, options)
-        result = _as_estimate(fit, data, options, parsed.is_flat, _file_names(u))
+        fit, data = fit_model(_with_files(parsed.data, records), options)
+        result = _as_estimate(fit, data, options, parsed.is_flat, tuple(x for x, _ in records))
         checks: Sequence[Check] = fit.diagnostics.checks
         if not _is_plant_known.get():
             checks = result._assessed("A check").at_once

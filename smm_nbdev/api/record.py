@@ -89,6 +89,7 @@ class Record(Labelled):
     output_names: tuple[str, ...] = ()
     setpoint: Array | None = None
     _file_name: str | None = field(default=None, kw_only=True)  # without its folder
+    _file_rows: range = field(default=range(0), kw_only=True)  # if it has one for each sample
 
     def __post_init__(self) -> None:
         if isinstance(cast(object, self.dt), timedelta | np.timedelta64):
@@ -193,6 +194,12 @@ def _without_idle_end(table: Table, chosen: list[int]) -> Table:
     return table._replace(
         columns=[c._replace(cells=c.cells[:end]) for c in table.columns], rows=table.rows[:end]
     )
+
+
+def _consecutive(rows: Array) -> range:
+    """These row numbers as a range, which is empty if they skip any."""
+    span = range(int(rows[0]), int(rows[-1]) + 1)
+    return span if len(span) == len(rows) else range(0)
 
 
 def _stacked(channels: list[Array]) -> Array:
@@ -328,6 +335,7 @@ def read_record(
         _stacked(values[a:b]),
         setpoint=reference,
         _file_name=file_name,
+        _file_rows=range(0) if resample is not None else _consecutive(table.rows),
         **labels_of(channels),
     )
 

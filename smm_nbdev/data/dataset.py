@@ -81,6 +81,7 @@ class Dataset:
     offset: bool
     channels: Channels
     experiments: Sequence[Experiment] = ()  # as logged, whatever has been done to the runs since
+    files: Sequence[tuple[str, int]] = ()  # each experiment's file and first row, if all are known
 
     @classmethod
     def of(cls, u: Array, y: Array, offset: bool = False) -> "Dataset":

@@ -114,8 +114,10 @@ PENALTY_ROUNDS = 12  # before giving up
 OVERSHOOT = 3e-4  # what may be left for `enforce` to repair, at twice that share of the cost
 
 
-def augmented_lagrangian(problem: DesignProblem, start: Array, tolerance: float) -> Descent:
-    """A local minimum near the inputs `start`, which meets every constraint exactly."""
+def augmented_lagrangian(
+    problem: DesignProblem, start: Array, tolerance: float, pull: Objective | None = None
+) -> Descent:
+    """A local minimum near `start`, of the criterion plus any `pull`, within every constraint."""
     constraints, landscape = problem.constraints, Landscape.near(problem, start)
     blocks, terms = constraints.blocks, constraints.terms
     shifts = [0 * term.overshoot(start) for term in terms]
@@ -123,6 +125,9 @@ def augmented_lagrangian(problem: DesignProblem, start: Array, tolerance: float)
 
     def penalised(x: Array) -> tuple[float, Array]:
         value, gradient = landscape(u := blocks.signal(x))
+        if pull:
+            extra, push = pull(u)
+            value, gradient = value + extra, gradient + push
         if terms:
             overshoots = (term.overshoot(u, shift) for term, shift in zip(terms, shifts))
             extra, push = penalty(terms, u, overshoots, weights)

@@ -65,7 +65,8 @@ def find(table: Table, wanted: Columns) -> list[int]:
             )
         if found:
             return found
-        wanted = int(wanted) if wanted.isdecimal() else wanted
+        position = wanted.removeprefix("column ")  # which is how a nameless column is shown
+        wanted = int(position) if position.isdecimal() else wanted
     if isinstance(wanted, int | np.integer) and not isinstance(wanted, bool):
         k = int(wanted) + (wanted < 0) * sum(not column.is_extra for column in table.columns)
         if 0 <= k < len(table.columns):

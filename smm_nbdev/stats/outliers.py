@@ -395,46 +395,53 @@ def _wraps(u: Array, y: Array) -> Mask:
 MOST_NAMED = 12  # stretches of rows in the warning; `suspect` has them all
 
 
-def _named_rows(marked: Mask) -> str:
-    spans = [str(a) if b == a + 1 else f"{a}-{b - 1}" for a, b in stretches(marked)]
+def _named_rows(data: Dataset, k: int, marked: Mask, what: str = "") -> str:
+    """The marked rows of experiment k, numbered as in its file if that is known."""
+    source, first = data.files[k] if data.files else (f"experiment {k}", 0)
+    ends = ((first + a, first + b - 1) for a, b in stretches(marked))
+    spans = [str(a) if a == b else f"{a}-{b}" for a, b in ends]
     more = f" and {len(spans) - MOST_NAMED} more" if len(spans) > MOST_NAMED else ""
-    return ", ".join(spans[:MOST_NAMED]) + more
+    where = f" in {source}" * (len(data.experiments) > 1)
+    return ", ".join(spans[:MOST_NAMED]) + more + what + where
 
 
-def _warn_of(found: Sequence[Experiment], names: Sequence[str]) -> None:
-    """One warning that names the rows which were left out."""
-    places = []
+def _numbering(data: Dataset) -> str:
+    return "(as numbered in the file)" if data.files else "(samples, counted from 0)"
+
+
+def _fail_outliers(data: Dataset, found: Sequence[Experiment]) -> None:
+    """One message that names the rows which were left out."""
+    places, names = [], data.channels.output_names
     for k, (_, _, rows, outputs) in enumerate(found):
-        where = f" in experiment {k}" if len(found) > 1 else ""
         for j in np.flatnonzero((outputs & ~rows[:, None]).any(axis=0)).tolist():
-            places.append(f"{_named_rows(outputs[:, j] & ~rows)} of {names[j]!r}{where}")
+            places.append(_named_rows(data, k, outputs[:, j] & ~rows, f" of {names[j]!r}"))
         if rows.any():
-            places.append(f"{_named_rows(rows)} of all channels{where}")
+            places.append(_named_rows(data, k, rows, " of all channels"))
     if len(places) > MOST_NAMED:
         places[MOST_NAMED:] = [f"and more in {len(places) - MOST_NAMED} other places"]
     fail(
         "outliers",
         "Some samples look like outliers, missing-value codes (such as -9999) or frozen readings, "
-        f"and were left out of the fit. Check the log at rows {'; '.join(places)} (counted from "
-        "0). If they are faults, the estimate stands. To avoid this warning, blank "
-        f"them and pass {option('skip_gaps', True)}.",
+        f"and were left out of the fit. Check the log at rows {'; '.join(places)} "
+        f"{_numbering(data)}. If they are faults, the estimate stands. To avoid this warning, "
+        f"blank them and pass {option('skip_gaps', True)}.",
         minor=True,
     )
 
 
-def _warn_of_wraps(found: Sequence[Experiment], names: Sequence[str]) -> None:
-    """A warning for each output that wraps around, at the first experiment in which it does."""
-    for j, name in enumerate(names):
+def _check_wraps(data: Dataset, found: Sequence[Experiment]) -> None:
+    """A failure for each output that wraps around, at the first experiment in which it does."""
+    for j, name in enumerate(data.channels.output_names):
         for k, x in enumerate(found):
             y = np.where(x.bad_rows | x.bad_outputs[:, j], np.nan, x.y[:, j])
             if (rows := _wraps(x.cleaned()[0], y)).any():
-                where = f" in experiment {k}" if len(found) > 1 else ""
                 fail(
                     "sensor",
                     f"The output {name!r} seems to wrap around, like an angle or a counter that "
-                    f"rolls over: it jumps across its whole range at rows {_named_rows(rows)}"
-                    f"{where} (counted from 0), and the input does not explain that. Unwrap it "
-                    "and estimate again. For degrees, use numpy.unwrap(y, period=360).",
+                    "rolls over. It jumps across its whole range at rows "
+                    f"{_named_rows(data, k, rows)} {_numbering(data)}, and the input does not "
+                    "explain that. Unwrap it and estimate again. For degrees, use "
+                    "numpy.unwrap(y, period=360).",
                 )
                 break
 
@@ -455,8 +462,8 @@ def screen(data: Dataset) -> Dataset:
         for x, more in zip(found, _screen_output(cleaned, j)):
             x.bad_rows[more.bad_rows] = True
             x.bad_outputs[:, j] |= more.bad_outputs[:, 0]
-    _warn_of_wraps(found, data.channels.output_names)
+    _check_wraps(data, found)
     if not any(x.left_out.any() for x in found):
         return data
-    _warn_of(found, data.channels.output_names)
+    _fail_outliers(data, found)
     return Dataset.from_experiments(found, data.offset, data.channels)
