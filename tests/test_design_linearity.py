@@ -44,7 +44,7 @@ def test_each_input_gets_middle_levels_in_its_own_units():
 def test_what_cannot_be_done_is_refused():
     with pytest.raises(smm.ExcitationError, match="too short for check_linearity=True"):
         designed(bounds=(-1, 1), min_hold=40)
-    with pytest.raises(ValueError, match="check_linearity. Use solver='reduced'"):
+    with pytest.raises(ValueError, match=r"check_linearity\. Use solver='reduced'"):
         designed(bounds=(-1, 1), target="smm", solver="ipopt")
     with pytest.raises(ValueError, match="check_linearity"):
         designed(bounds=(-1, 1), check_linearity="no")
