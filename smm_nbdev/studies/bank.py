@@ -114,9 +114,14 @@ def _under_control(
     )
 
 
-def troubled_case(trouble: Trouble, strength: float, seed: int) -> TroubledCase:
-    """The bank's case for this seed, with one of the `TROUBLES`."""
-    (u, y, h, *_), whole = random_case(seed), random_plant(seed).impulse_response(WHOLE)
+def troubled_case(
+    trouble: Trouble, strength: float, seed: int, clean: tuple[Array, Array, Array] | None = None
+) -> TroubledCase:
+    """The bank's case for this seed, or a `clean` u, y and whole response, with a trouble."""
+    if clean is None:
+        (u, y, h, *_), whole = random_case(seed), random_plant(seed).impulse_response(WHOLE)
+    else:
+        u, y, h, whole = clean[0], clean[1].copy(), clean[2], clean[2]
     N, size, rng = len(u), strength * y.std(), np.random.default_rng([seed, 1])
     match as_choice(trouble, "trouble", TROUBLES):
         case "drift":
