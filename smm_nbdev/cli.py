@@ -152,6 +152,8 @@ def _add_estimate(commands: _Commands) -> None:
     add("--form", choices=FORM_NAMES, metavar="FORM", help=form)
     offset = "allow for unknown offsets in the signals, or do not (default: only auto allows)"
     add("--offset", action=argparse.BooleanOptionalAction, help=offset)
+    curve = "fit a static curve, such as a saturation or a deadband, before each input"
+    add("--input-curve", action="store_true", help=curve)
     add("--noise-var", type=float, metavar="VAR", help="variance of the output noise, if known")
     add("--n-past", type=int, metavar="L0", help=N_PAST_HELP)
 

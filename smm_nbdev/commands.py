@@ -107,7 +107,7 @@ def _estimate(a: argparse.Namespace) -> str:
         raise ValueError("--kind says what --plot draws. Add --plot FILE, or leave it out.")
     columns = "inputs", "outputs", "setpoint", "time"
     reading = *columns, "dt", "resample", "sheet", "decimal", "skip_gaps"
-    fitting = "n_lags", "method", "n_past", "noise_var", "offset", "skip_gaps"
+    fitting = "n_lags", "method", "n_past", "noise_var", "offset", "input_curve", "skip_gaps"
     records = [read_record(path, **{x: getattr(a, x) for x in reading}) for path in a.files]
     result = estimate(records, **{x: getattr(a, x) for x in fitting})
     summary = result._as_text(a.form)

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['UNSURE', 'ProcessModels', 'TOO_NARROW', 'INFLATED', 'UNSEEN', 'TAIL_SCALES', 'FEWEST_LEVELS', 'POOR_FIT', 'NO_DATA',
-           'MOST_SUMMARY_MODELS', 'Assessment', 'warn_if_truncated', 'warn_if_table_is_short']
+           'MOST_SUMMARY_MODELS', 'Assessment', 'warn_if_truncated', 'warn_if_curved', 'warn_if_table_is_short']
 
 # %% ../../nbs/library/analysis/05_checks.ipynb #d41d8cd9
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,6 +16,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.signal import lfilter
 
+from .linearity import Linearity
 from smm_nbdev.analysis.process import (
     MOVES_FIRST,
     OTHER_GAIN,
@@ -219,7 +220,9 @@ class Assessment:
             borrowed = "terms", "memory", "is_fir", "gain", "gain_std"
             model = replace(model, **{name: getattr(other, name) for name in borrowed})
         with one_thread():
-            return fit_process(model, self.data, j, i, form)
+            process = fit_process(model, self.data, j, i, form)
+        gain_std = float(np.hypot(process.std.gain, model.scale_std[i] * process.gain))
+        return replace(process, std=process.std._replace(gain=gain_std))
 
     def fit_processes(self, most_pairs: int, form: Form | None = None) -> ProcessModels:
         """That of each pair which the data allow, unless there are too many pairs."""
@@ -233,9 +236,10 @@ class Assessment:
     def processes(self) -> ProcessModels:
         return self.fit_processes(MOST_SUMMARY_MODELS)
 
-    def _check_plant(self) -> Iterator[Check]:
-        """Whether the plant is linear and time-invariant. A failure here becomes a warning."""
-        yield from ()
+    @cached_property
+    def linearity(self) -> Linearity:
+        with one_thread():
+            return Linearity.of(self.model, self.residuals)
 
     @cached_property
     def at_once(self) -> list[Check]:
@@ -243,7 +247,7 @@ class Assessment:
         results = list(self.of_fit)
         with one_thread():
             if not any(x.is_serious and x.name != "noise" for x in results):
-                results += self._check_plant()
+                results += self.linearity.checks()
         return [replace(x, is_warning=x.passed is False) for x in results]
 
     @cached_property
@@ -267,6 +271,15 @@ def warn_if_truncated(model: Model, what: str) -> None:
         warn(
             f"The response has not died out by {option('n_lags', len(model.h))}, so {what} "
             f"misses its tail. {_longer_model()}"
+        )
+
+
+def warn_if_curved(model: Model, what: str) -> None:
+    """Warn that `what`, which is made from the model, leaves out its input curve."""
+    if model.curves:
+        warn(
+            f"This estimate has an input curve, and {what} only the linear part behind it. The "
+            "input of that part is estimate.input_curve(u), and not u itself."
         )
 
 

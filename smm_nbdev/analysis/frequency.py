@@ -121,6 +121,8 @@ def response_at(model: Model, omega: Array, other: Model | None = None) -> Frequ
     if other:
         excess = np.abs(value - other.freqresp(angles)) ** 2 - (AGREEMENT * std) ** 2
         std = np.sqrt(std**2 + excess.clip(0))
+    if model.covariance.ensembles:  # which, unlike the covariance of h, leave out any input curve
+        std = np.hypot(std, model.scale_std * np.abs(value))
     value[steady] = model.gain
     std[steady] = np.where(model.integrates, np.inf, std[steady])
     std[:, model.is_unknown] = np.inf

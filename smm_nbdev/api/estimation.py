@@ -14,6 +14,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..analysis.input_curve import fit_with_curves
 from .parsing import Recording, parse_data, setpoint_moves
 from .record import Record
 from .result import Estimate
@@ -110,12 +111,14 @@ def estimate(
     kernel: Literal["tc", "dc", "ss"] | None = None,
     order: int | None = None,
     setpoint: Signals | None = None,
+    input_curve: bool = False,
     progress: bool = True,
 ) -> Estimate:
     """Estimate a plant's impulse response, with its uncertainty, from measured input and output.
 
     This is system identification of the convolution model y[t] = Σ h[k]·u[t − k] + disturbance.
-    The plant must be linear and time-invariant. With default settings only the data are needed.
+    The plant should be linear and time-invariant, and the log is checked for signs that it is not.
+    With default settings only the data are needed.
 
     Parameters
     ----------
@@ -140,7 +143,8 @@ def estimate(
         innovations, which are the part that the noise's own past does not predict.
     offset : bool
         Whether each experiment has unknown constants in `u` and `y` (an operating point). By
-        default "auto" allows for them, and the other methods assume that there are none.
+        default "auto" allows for them, and the other methods assume that there are none. With
+        `input_curve` every method allows for them.
     dt : float or timedelta
         The sample time, which labels times, plots and exports. By default it is taken from a
         Record or a time index. Without one, times are in samples.
@@ -161,6 +165,11 @@ def estimate(
         the method that a controller was running, so that `h[0]` is zero. Pass it whenever you have
         it, because a log may show feedback only faintly. By default a Record's own set-point is
         used.
+    input_curve : bool
+        Fit a static curve before each input of the linear plant (a Hammerstein model), for a
+        saturation, a deadband or a square law. The input needs more than two levels. The curve
+        spans as much as the logged input does, so the gain is the average between the lowest and
+        the highest input. See `Estimate.input_curve`. The fit takes about four times as long.
     progress : bool
         Show a progress bar if the fit takes more than two seconds.
 
@@ -214,7 +223,13 @@ def estimate(
     if n_lags is None and isinstance(y, int | np.integer):  # estimate(record, 50)
         n_lags, y = int(y), None
     method, skip_gaps = as_choice(method, "method", METHODS), as_flag(skip_gaps, "skip_gaps")
-    centred = method == "auto" if offset is None else as_flag(offset, "offset")
+    input_curve = as_flag(input_curve, "input_curve")
+    centred = method == "auto" or input_curve if offset is None else as_flag(offset, "offset")
+    if input_curve and (not centred or past is not None):
+        raise ValueError(
+            f"{option('input_curve', True)} fits an operating point, and assumes nothing of the "
+            f"input before the log. Leave out {option('past' if centred else 'offset')}."
+        )
     parsed = parse_data(u, y, dt, offset=centred, skip_gaps=skip_gaps)
     if setpoint is not None and method != "auto":
         raise ValueError(
@@ -230,10 +245,10 @@ def estimate(
         order=order,
         setpoint_moves=setpoint_moves(parsed, setpoint),
         noise_var=None if noise_var is None else as_variances(noise_var, parsed.data.n_y),
-        offset_unsaid=offset is None,
+        offset_unsaid=offset is None and not input_curve,
     )
     with one_thread(), showing("estimating", as_flag(progress, "progress")):
-        fit, data = fit_model(parsed.data, options)
+        fit, data = (fit_with_curves if input_curve else fit_model)(parsed.data, options)
         result = _as_estimate(fit, data, options, parsed.is_flat, _file_names(u))
         checks: Sequence[Check] = fit.diagnostics.checks
         if not _is_plant_known.get():

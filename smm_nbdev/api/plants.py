@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import signal
 
+from ..analysis.checks import warn_if_curved
 from smm_nbdev.core.arguments import (
     LARGEST,
     Array,
@@ -278,8 +279,10 @@ def as_plant(source: PlantLike, name: str = "plant") -> Plant:
     if hasattr(source, "h"):
         if np.size(source.h) != len(source.h):
             raise ValueError(f"{name} has several channels. Pick one, as in estimate.h[:, 0, 0].")
-        if isinstance(model := getattr(source, "_model", None), Model) and not model.is_fir:
-            return Plant(partial(_run_model, model))
+        if isinstance(model := getattr(source, "_model", None), Model):
+            warn_if_curved(model, "a simulated plant has")
+            if not model.is_fir:
+                return Plant(partial(_run_model, model))
         source = np.ravel(source.h)
     elif isinstance(source, np.ndarray) and source.shape[1:] == (1, 1):
         source = source.ravel()
@@ -313,6 +316,7 @@ def _pair(system: Any, j: int, i: int) -> PlantLike:  # each library has its own
 def as_model(source: PlantLike, most_lags: int, n_inputs: int = 1, name: str = "baseline") -> Model:
     """All that is known of a plant. The Model is exact for at least its first `most_lags`."""
     if isinstance(model := getattr(source, "_model", None), Model):
+        warn_if_curved(model, "a design uses")
         return model
     shape = shape_of(source, n_inputs, name)
     if (values := _coefficients(source, name)) is not None:

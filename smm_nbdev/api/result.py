@@ -19,6 +19,7 @@ from smm_nbdev.analysis.checks import (
     NO_DATA,
     Assessment,
     ProcessModels,
+    warn_if_curved,
     warn_if_table_is_short,
     warn_if_truncated,
 )
@@ -32,7 +33,7 @@ from ..analysis.process import ProcessModel, advice
 from ..analysis.reduction import reduce_order
 from .migration import migrated_estimate
 from .parsing import Recording, matched
-from .validation import Validation, as_held_out, check_inputs, validation
+from .validation import Validation, as_held_out, check_inputs, received, validation
 from smm_nbdev.core.arguments import (
     Array,
     Mask,
@@ -54,6 +55,7 @@ from ..data.names import as_channel
 from ..io.baseline import write_model
 from ..io.formats import replacing, write_table
 from ..models.covariance import Covariance
+from ..models.curve import curved
 from ..models.forms import FORMS
 from ..models.model import Excitation, Model
 from ..report.plots import Axes, AxesLike, plot_model
@@ -92,6 +94,7 @@ class Estimate(Labelled):
     - the DC gain: `gain` and `gain_std`;
     - an FOPDT or SOPDT model (first or second order plus dead time): `process_model`;
     - the response to sines: `frequency_response`;
+    - the static curve before the plant, if one was fitted: `input_curve`;
     - the output for a new input: `predict`;
     - a test on a second log: `validate`;
     - impulse, step and Bode plots: `plot`;
@@ -151,6 +154,9 @@ class Estimate(Labelled):
     whole response, of which `h` holds the first coefficients. For the other methods it ends with
     `h`, and is called truncated if the response has not died out by then.
 
+    If an input curve was fitted, `input_curve(u)` takes the place of u. Only `predict` and
+    `validate` apply it. All else describes the linear part, and the exports warn of that.
+
     An Estimate holds a copy of its log, and so does its pickle. One that is made by hand, as
     `Estimate(h, cov, method)`, has no log, and therefore no process model and no report.
 
@@ -194,7 +200,9 @@ class Estimate(Labelled):
     def _data(self) -> Dataset | None:
         if not self._experiments:
             return None
-        return Dataset.from_experiments(self._experiments, self._offset, self._channels)
+        data = Dataset.from_experiments(self._experiments, self._offset, self._channels)
+        curves = self._fit.model.curves if self._fit else ()  # the runs are the linear part's
+        return replace(data, runs=[run._replace(u=curved(curves, run.u)) for run in data.runs])
 
     @property
     def _diagnostics(self) -> Diagnostics:
@@ -207,7 +215,7 @@ class Estimate(Labelled):
         h, fitted = self.h.reshape(len(self.h), *self._counts[::-1]), self._fit and self._fit.model
         model = Model.from_impulse(h, Covariance.of(self.cov, h.shape), self.noise_var)
         if fitted and fitted.is_fir:
-            model = replace(model, tails=fitted.tails)
+            model = replace(model, tails=fitted.tails, curves=fitted.curves)
         elif fitted:
             covariance = replace(model.covariance, ensembles=fitted.covariance.ensembles)
             noise = [x._replace(variance=y.variance) for x, y in zip(fitted.noise, model.noise)]
@@ -354,10 +362,46 @@ class Estimate(Labelled):
         reach = ndtri((1 + level) / 2) * self.std
         return self.h - reach, self.h + reach
 
+    def input_curve(self, u: ArrayLike | Recording) -> float | Array:
+        """Apply the static curve that `estimate(..., input_curve=True)` fitted.
+
+        The result is the input of the linear part, in the unit of `u`. The curve leaves `u_offset`
+        unchanged, and spans as much as the logged input did. So the local gain is `gain` times
+        its slope. Beyond the logged range it goes on straight. Without a curve, `u` is unchanged.
+
+        Parameters
+        ----------
+        u : float, array of shape (N,) or (N, n_u), Series, DataFrame or Record
+            The input, in the log's own units. Channels that have names are matched by name.
+
+        Returns
+        -------
+        float, or array of shape (N,) or (N, n_u)
+            The input that the linear part receives.
+
+        Raises
+        ------
+        ValueError
+            If `u` has missing data, or if its channels differ from the model's.
+
+        Examples
+        --------
+        >>> u = np.random.default_rng(0).uniform(0, 10, 60).repeat(5)
+        >>> y = np.convolve(np.minimum(u, 5), [0, 2, 1])[:300]
+        >>> estimate = smm.estimate(u, y, 4, method="ls", input_curve=True)
+        >>> (estimate.gain * np.diff(estimate.input_curve([2, 3, 7, 8]))[::2]).round(1) + 0
+        array([3., 0.])
+        """
+        given = [u] if np.isscalar(u) else matched(self._channels, u, count=1)[0]
+        check_inputs(self._channels, x := as_signal(given, "u"))
+        values = np.array(curved(self._model.curves, x)).reshape(np.shape(given))
+        return float(values[0]) if np.isscalar(u) else values
+
     def predict(self, u: ArrayLike | Recording) -> Array:
         """Simulate the model's output for a new input.
 
-        The plant starts in steady state at the operating point. No noise or drift is added.
+        The plant starts in steady state at the operating point. Any input curve is applied. No
+        noise or drift is added.
 
         Parameters
         ----------
@@ -379,7 +423,7 @@ class Estimate(Labelled):
         DataWarning
             If the units of `u` differ from the model's, since they are not converted. Also if the
             response is truncated: it has not died out by the end of `h`, and the method was not
-            "auto".
+            "auto". Also if `u` leaves the range in which an input curve was fitted.
 
         Examples
         --------
@@ -389,7 +433,7 @@ class Estimate(Labelled):
         u = matched(self._channels, u, count=1)[0]
         check_inputs(self._channels, x := as_signal(u, "u"))
         warn_if_truncated(self._model, "the prediction")
-        y = self.y_offset + self._model.simulate(x - self.u_offset)
+        y = self.y_offset + self._model.simulate(received(self._model, x) - self.u_offset)
         return y[:, 0] if y.shape[1] == 1 and np.ndim(u) == 1 else y
 
     def validate(
@@ -662,7 +706,8 @@ class Estimate(Labelled):
         Warns
         -----
         DataWarning
-            If the response goes on after the end of `h`, since the table holds only `h`.
+            If the response goes on after the end of `h`, since the table holds only `h`. Also if
+            there is an input curve, which the table leaves out.
 
         Examples
         --------
@@ -671,6 +716,7 @@ class Estimate(Labelled):
         ['lag,h,std', '0,1.0,1.0']
         """
         warn_if_table_is_short(self._model)
+        warn_if_curved(self._model, "the table holds")
         write_table(path, table_columns(self._model))
 
     def to_json(self, path: str | os.PathLike[str]) -> None:
@@ -689,6 +735,11 @@ class Estimate(Labelled):
         OSError
             If the file cannot be written, for example because its folder does not exist.
 
+        Warns
+        -----
+        DataWarning
+            If there is an input curve, which the file leaves out.
+
         See Also
         --------
         read_baseline : reads the file.
@@ -697,6 +748,7 @@ class Estimate(Labelled):
         --------
         >>> smm.Estimate(np.ones(3), np.eye(3), "ls").to_json(folder / "baseline.json")
         """
+        warn_if_curved(self._model, "the file, and any design from it, has")
         with one_thread():
             write_model(path, self._model)
 
@@ -713,7 +765,7 @@ class Estimate(Labelled):
         -----
         DataWarning
             If the response is truncated: it has not died out by the end of `h`, and the method
-            was not "auto".
+            was not "auto". Also if there is an input curve, which the system leaves out.
 
         Examples
         --------
@@ -721,6 +773,7 @@ class Estimate(Labelled):
         0.1
         """
         warn_if_truncated(self._model, "the exported system")
+        warn_if_curved(self._model, "the exported system is")
         return signal.StateSpace(*self._model.state_space(), dt=self.dt or 1.0)
 
     def to_control(self, *, order: int | None = None) -> control.StateSpace:
@@ -749,7 +802,8 @@ class Estimate(Labelled):
         -----
         DataWarning
             If the response is truncated, if `order` is too low to describe it, or if the reduced
-            model adds a tail that the shape of `h` implies.
+            model adds a tail that the shape of `h` implies. Also if there is an input curve, which
+            the system leaves out.
 
         Notes
         -----
@@ -764,5 +818,6 @@ class Estimate(Labelled):
         control, model = import_control(), self._model
         order = None if order is None else as_count(order, "order")
         warn_if_truncated(model, "the exported system")
+        warn_if_curved(model, "the exported system is")
         matrices = model.state_space() if order is None else reduce_order(model, order)
         return control.ss(*matrices, self.dt or True)

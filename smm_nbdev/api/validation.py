@@ -23,16 +23,17 @@ from .plants import fit_percent
 from ..core.arguments import Array, as_count, as_flag, frozen
 from ..core.errors import option, warn
 from ..core.runtime import one_thread
-from ..core.text import Facts, Summary, p_value
+from ..core.text import Facts, Summary, listed, p_value
 from ..data.channels import Channels
 from ..data.dataset import Dataset, Pair, as_pair
 from ..data.miso import STILL
+from ..models.curve import curved
 from ..models.model import Model
 from ..report.plots import AxesLike, plot_prediction
 from ..stats.diagnostics import UNLIKELY
 
 # %% auto #0
-__all__ = ['Validation', 'check_inputs', 'as_held_out', 'validation']
+__all__ = ['BEYOND_RANGE', 'Validation', 'check_inputs', 'received', 'as_held_out', 'validation']
 
 # %% ../../nbs/library/api/06_validation.ipynb #ad00f1cd
 @dataclass(frozen=True, repr=False, eq=False)
@@ -153,6 +154,21 @@ def check_inputs(channels: Channels, u: Array) -> None:
         raise ValueError(f"u has shape {u.shape}, but the model has {channels.n_u} input(s).{hint}")
 
 
+BEYOND_RANGE = 0.05  # of a curve's range. So short a straight continuation is harmless
+
+
+def received(model: Model, u: Array) -> Array:
+    """The input of the model's linear part, with a warning if a curve must be extrapolated."""
+    for (x, *_), given, name in zip(model.curves, u.T, model.channels.input_names):
+        if max(x[0] - given.min(), given.max() - x[-1]) > BEYOND_RANGE * np.ptp(x):
+            warn(
+                f"The input {name!r} leaves the range from {listed(x[0])} to {listed(x[-1])}, in "
+                "which its curve was fitted, so the curve is continued as a straight line. Fit it "
+                "to a log that covers the range that you need."
+            )
+    return curved(model.curves, u)
+
+
 def as_held_out(channels: Channels, u: ArrayLike | Recording, y: ArrayLike | None) -> Pair:
     """The checked input and output of the arguments of `validate`."""
     remedy = "Call validate(u, y), or pass a Record alone."
@@ -203,7 +219,7 @@ def validation(
     is_flat: bool,
 ) -> Validation:
     """Score a model on checked data, with the options of `Estimate.validate`."""
-    u, y = held_out
+    u, y = received(model, held_out[0]), held_out[1]
     skip = _as_skip(skip, model, u)
     ahead = None if ahead is None else as_count(ahead, "ahead")
     at_rest = as_flag(at_rest, "at_rest")

@@ -19,6 +19,7 @@ from ..core.arguments import Array, Complex, Mask
 from ..data.channels import Channels
 from ..data.dataset import Dataset
 from .covariance import Covariance
+from .curve import Curve
 from .noise import NoiseModel
 from smm_nbdev.models.transfer import (
     BEGUN,
@@ -91,6 +92,7 @@ class Model:
     y_offset: float | Array = 0.0
     tails: tuple[tuple[int, int], ...] = ()  # the pairs that the log showed to go on after an FIR
     excitation: Excitation = field(default_factory=Excitation)
+    curves: tuple[Curve, ...] = ()  # if any, one before each input. All else is the linear part
 
     @classmethod
     def from_impulse(
@@ -180,6 +182,11 @@ class Model:
     @property
     def has_operating_point(self) -> bool:
         return bool(np.any(self.u_offset) or np.any(self.y_offset))
+
+    @property
+    def scale_std(self) -> Array:
+        """For each input, the relative error that its curve adds to the whole response."""
+        return np.array([x.scale_std for x in self.curves] or [0.0] * self.gain.shape[1])
 
     @property
     def is_unknown(self) -> Mask:

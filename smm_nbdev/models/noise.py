@@ -32,9 +32,9 @@ class NoiseModel(NamedTuple):
     drifts: bool = False  # whether the output has a slope of its own
 
     @classmethod
-    def autoregressive(cls, residuals: list[Array]) -> "NoiseModel":
+    def autoregressive(cls, residuals: list[Array], most: int = MOST_TERMS) -> "NoiseModel":
         """The model with C = 1 for these signals, of the order that Akaike's criterion picks."""
-        most = min(max(map(len, residuals)) // ROWS_PER_TERM, MOST_TERMS)
+        most = min(max(map(len, residuals)) // ROWS_PER_TERM, most)
         X = np.vstack([lag_matrix(v, range(most + 1))[most:] for v in residuals])
         X = X[~np.isnan(X).any(axis=1)]
         if len(X) <= 2 * most or not X.any():
