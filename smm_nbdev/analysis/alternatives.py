@@ -13,7 +13,7 @@ import numpy as np
 
 from .excerpt import Excerpt, high_pass
 from ..core.arguments import Array, Indices
-from ..models.curve import curve_basis, knots_of, span_of
+from ..models.curve import FEW_LEVELS, curve_basis, knots_of, span_of
 
 # %% ../../nbs/library/analysis/08_alternatives.ipynb #94a307db
 Fault: TypeAlias = Literal[
@@ -51,8 +51,9 @@ def _singles(count: int) -> Indices:
 
 def _curve(kind: Fault, i: int | None, x: Array, knots: Array) -> Iterator[Alternative]:
     if count := len(knots):
-        pairs = np.vstack([np.transpose(np.triu_indices(count, 1)), [count, count + 1]])
-        yield Alternative(kind, i, knots, curve_basis(x, knots), [_singles(count + 1), pairs])
+        apart = 1 if i is not None or count <= FEW_LEVELS else 3  # only a deadband may be narrow
+        pairs = np.vstack([np.transpose(np.triu_indices(count, apart)), [count, count + 1]])
+        yield Alternative(kind, i, knots, curve_basis(x, knots), [_singles(count + 2), pairs])
 
 # %% ../../nbs/library/analysis/08_alternatives.ipynb #e65dffc8
 SIZES: dict[Fault, Array] = {  # as shares of the input's range, about a third apart
@@ -65,15 +66,18 @@ STICKING = np.array([0.01, 0.05, 0.2])  # speeds that count as standing still, o
 
 
 def actuate(u: Array, play: Array, band: Array, rate: Array) -> Array:
-    """The positions of actuators with these faults, one in each column, under the demand u."""
-    positions, position = np.empty((len(u), len(play))), np.full(len(play), u[0])
-    slack, fastest = (-play / 2, play / 2), (-rate, rate)
-    for row, demand in enumerate(u.tolist()):  # np.clip would take several times as long
+    """The positions of actuators, one in each column and with one fault each, under the demand u."""
+    firsts = np.flatnonzero(np.diff(u, prepend=np.nan))  # while u holds, so does the goal
+    holds, half = np.diff(firsts, append=len(u)), play / 2
+    origins, moves = np.empty((2, len(firsts), len(play)))
+    position = np.full(len(play), u[0])
+    for k, (demand, reach) in enumerate(zip(u[firsts].tolist(), np.outer(holds, rate))):
         gap = demand - position
-        move = (gap - np.minimum(np.maximum(gap, slack[0]), slack[1])) * (np.abs(gap) > band)
-        position += np.minimum(np.maximum(move, fastest[0]), fastest[1])
-        positions[row] = position
-    return positions
+        origins[k] = position
+        moves[k] = (gap - np.minimum(np.maximum(gap, -half), half)) * (np.abs(gap) > band)
+        position += np.minimum(np.maximum(moves[k], -reach), reach)  # faster than np.clip
+    reaches = np.outer(np.arange(len(u)) - firsts.repeat(holds) + 1, rate)
+    return np.asarray(origins.repeat(holds, 0) + moves.repeat(holds, 0).clip(-reaches, reaches))
 
 
 def _actuators(i: int, u: Array) -> Iterator[Alternative]:
@@ -92,7 +96,7 @@ def _friction(excerpt: Excerpt, i: int) -> Alternative:
     return Alternative("friction", i, STICKING, causes, [_singles(len(STICKING))], (0, np.inf))
 
 # %% ../../nbs/library/analysis/08_alternatives.ipynb #aa1255eb
-MOMENTS = np.arange(1, 12) / 12  # as shares of the rows
+MOMENTS = np.arange(1, 16) / 16  # as shares of the rows. They include the joints of 8 pieces
 
 
 def _windowed(kind: Fault, excerpt: Excerpt, i: int, values: Array, windows: Array) -> Alternative:

@@ -159,7 +159,7 @@ def _shape_of_curve(finding: Finding) -> tuple[str, str]:
         return [f"{name} = {first}", *rest]
 
     if shape[0] >= len(knots):  # a smooth curve: its ends, and the middle if the slope turns there
-        at = [0, len(x) // 2, -1] if len(shape) > 1 else [0, -1]
+        at = [0, len(x) // 2, -1] if shape[-1] > len(knots) else [0, -1]
         gains = finding.gains(*np.gradient(values, x)[at])
         *others, last = map(" at ".join, zip(gains, levels(x[at])))
         return kind, f"{verb}, with {', '.join(others)} and {last}"
@@ -173,11 +173,12 @@ def _shape_of_curve(finding: Finding) -> tuple[str, str]:
             "deadband",
             f"seems to have a deadband {band}, with {finding.gains(ends.mean())[0]} outside it",
         )
-    first, *middle, last = finding.gains(*slopes)
+    is_flat = (-2 * flat < slopes) & (slopes < flat)  # the model's error can tilt it backwards
+    first, *middle, last = finding.gains(*np.where(is_flat, slopes.clip(0), slopes))
     low, *high = levels(bends)
     between = "".join(f", {gain} up to {level}" for gain, level in zip(middle, high))
     parts = f"with {first} below {low}{between} and {last} above"
-    if np.abs(ends).min() >= flat:
+    if not (is_flat[0] or is_flat[-1]):
         return kind, f"{verb}, {parts}"
     if is_input:
         return "saturation", f"seems to saturate, {parts}"
@@ -186,16 +187,18 @@ def _shape_of_curve(finding: Finding) -> tuple[str, str]:
 
 def _of_curve(finding: Finding) -> Wording:
     (kind, predicate), name = _shape_of_curve(finding), finding.label[0]
-    if finding.alternative.input is None:
-        remedy = f"{SMALLER_MOVES}, or check the sensor's range and correct its reading."
-        return Wording(kind, f"the output {name} {predicate}", remedy)
     x, values = finding.characteristic()
     typical = abs(np.median(np.gradient(values, x)))
-    size = max(float(bow(x, values)), abs(1 - typical) / max(typical, 1))
+    bias = abs(1 - typical) / max(typical, 1)
+    if finding.alternative.input is None:
+        remedy = f"{SMALLER_MOVES}, or check the sensor's range and correct its reading."
+        return Wording(kind, f"the output {name} {predicate}", remedy, bias)
     remedy = "Keep the input within a range where the gain is constant"
     if not finding.model.curves:
         remedy += f", or pass {option('input_curve', True)} to fit the curve"
-    return Wording(kind, f"the input {name} {predicate}", f"{remedy}.", size)
+    return Wording(
+        kind, f"the input {name} {predicate}", f"{remedy}.", max(float(bow(x, values)), bias)
+    )
 
 # %% ../../nbs/library/analysis/10_faults.ipynb #ea8ebffc
 def _of_actuator(finding: Finding) -> Wording:
@@ -238,8 +241,9 @@ def _sides(finding: Finding) -> tuple[str, str]:
     if np.isnan(finding.value):
         return "at the start", "at the end"
     row = int(finding.value * len(log.e))
-    time = log.sample[row] * (channels.dt or 1)
-    span = channels.duration(float(rounded(time, time)))
+    earlier = log.sample[row - (log.experiment[row - 1] == log.experiment[row])]
+    time = (earlier + 1 + log.sample[row]) // 2 * (channels.dt or 1)  # the middle of any jump
+    span = channels.duration(float(rounded(time, time or 1)))
     return f"in the first {span} or so" + f" of experiment {log.experiment[row]}" * (
         n_logs > 1
     ), "after that"

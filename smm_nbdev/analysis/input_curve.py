@@ -76,7 +76,7 @@ def _equations(basis: CurveBasis, curves: Sequence[Curve], raw: Excerpt) -> tupl
     y, n_u = excerpt.log.e + excerpt.parts.sum(axis=1), len(curves)
     effects = np.hstack([raw.through(i, basis.columns(i, raw.log.u[:, i])) for i in inputs])
     corrections = np.hstack([excerpt.corrections(i) for i in inputs])[raw.known]
-    fit = WhitenedFit.on(excerpt, np.hstack([excerpt.parts, excerpt.disturbances()]), y)
+    fit = WhitenedFit.on(excerpt, np.hstack([excerpt.parts, excerpt.disturbances]), y)
     effects = effects[raw.known]
     full = fit.refitted(np.hstack([corrections, effects])).refitted()
     if full.dof < FEWEST_DOF:

@@ -47,7 +47,7 @@ def _unseen(trial: Trial, excerpt: Excerpt) -> float:
         x = np.linspace(*span_of(excerpt.log.u[:, i]), POINTS_ON_CURVE)
         return float(np.max(errors[-2:] * bow(x, curve_basis(x, values)[:, -2:])))
     if kind == "contradiction":
-        return float(errors[: len(values)].min() / 2)  # each gain is off by half the difference
+        return float(errors.min() / 2)  # each gain is off by half the difference
     return float(errors[len(MOMENTS) // 2] / 2) if kind == "change" else np.inf
 
 
@@ -73,7 +73,7 @@ def _untested(model: Model, i: int, u: Array) -> Check:
     elif len(knots_of(u)) < 2:
         cause = f"{name} takes only three levels, which cannot show a symmetric curve"
     else:
-        cause = "the log is too short or too noisy to show a curve"
+        cause = "the log has too few levels, or too much noise, to show a curve"
     message = f"Linearity was not tested: {cause}. {remedy}"
     return Check("linearity", None, message, is_remark=is_remark)
 
