@@ -162,6 +162,14 @@ def test_a_controller_is_not_taken_for_a_swap(wait, size):
     assert check_direction(Dataset.of(*log, offset=True)).passed is not False
 
 
+def test_a_wrong_clock_and_a_shared_cause_are_not_taken_for_a_swap():
+    early = U, np.roll(lag(U, 2, 40, 0), -3) + noise(300, 0.01)
+    weather = noise(900, 1, 1)
+    u = lag(noise(900, 1, 2) + weather, 50, 50, 0)
+    for log in early, (u, u + 1.5 * weather):
+        assert check_direction(Dataset.of(*log, offset=True)).passed is None
+
+
 def test_a_static_plant_and_a_tiny_log_are_not_taken_for_a_swap():
     for log in (U + noise(300, 0.2), 2 * U), (U, 2 * U), (Y[:4], U[:4]), (U, 0 * U):
         assert check_direction(Dataset.of(*log, offset=True)).passed is None

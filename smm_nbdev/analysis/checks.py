@@ -265,7 +265,9 @@ class Assessment:
             else:
                 results += _check_processes(model, self.residuals, self.processes)
             results += _check_log(self.residuals)
-        return Checks(results, "This check was not made for this estimate.")
+        if any(x.passed for x in self.of_fit):
+            return Checks(results, "This method does not make this check, or did not need it.")
+        return Checks(results, "The release that made this estimate did not record this check.")
 
 # %% ../../nbs/library/analysis/05_checks.ipynb #3eee135e
 def warn_if_truncated(model: Model, what: str) -> None:

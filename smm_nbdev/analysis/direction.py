@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['BLOCK_GROWTH', 'MOST_REACH', 'ROWS_PER_REACH', 'UNKNOWN_START', 'EXACT_PREDICTION', 'ROWS_PER_REGRESSOR', 'ARX_LAGS',
-           'PULSE_LAGS', 'LARGE', 'LEAST_INTEGRAL', 'ONE_SIDED', 'check_direction']
+           'PULSE_LAGS', 'LARGE', 'LEAST_INTEGRAL', 'ONE_SIDED', 'JUMP_SIZE', 'check_direction']
 
 # %% ../../nbs/library/analysis/13_direction.ipynb #600f0c26
 import numpy as np
@@ -81,12 +81,26 @@ def _may_be_controller(stretches: list[Array], i: int, outputs: slice) -> bool:
 
 # %% ../../nbs/library/analysis/13_direction.ipynb #4b7793ef
 ONE_SIDED = 5.0  # times the evidence for the other direction
+JUMP_SIZE = 0.5  # standard deviations. Two random levels differ by about 1
 
 
-def _leads(evidence: Array, least: float, contrary: Array, moves: Array, others: Array) -> bool:
-    """`moves` counts the samples in which each of these signals changes, and `others` likewise."""
-    margin = 1 if 2 * moves.max() < others.min() else ONE_SIDED
-    return bool(evidence.max() > max(least, margin * contrary.max()))
+def _holds_still(x: Array, other: Array) -> bool:
+    """Whether the signals x change in under half as many samples as the others do."""
+    own, others = (np.count_nonzero(np.diff(z, axis=0), axis=0) for z in (x, other))
+    return bool(2 * own.max() < others.min())
+
+
+def _jumps(x: Array) -> bool:
+    """Whether a standardised signal's typical move is large, unlike that of a coarse sensor."""
+    moves = np.abs(np.diff(x, axis=0))
+    return bool(moves.any() and np.median(moves[moves > 0]) > JUMP_SIZE)
+
+
+def _same_sample(u: Array, y: Array, past: Array) -> float:
+    """The evidence that the present outputs tell more about the inputs than the past does."""
+    X = past.reshape(len(past), -1)
+    without, given = (_least_squares(x, u)[1] for x in (X, np.hstack([X, y])))
+    return len(u) * float(np.log(without / given).max())
 
 
 def _exchange(channels: Channels) -> str:
@@ -128,10 +142,13 @@ def check_direction(data: Dataset) -> Check:
     inputs, outputs = slice(data.n_u), slice(data.n_u, None)
     forwards, least_forwards = _evidence(signals, past, outputs)
     backwards, least_backwards = _evidence(signals, past, inputs)
-    moves = np.count_nonzero(np.diff(signals, axis=0), axis=0)
-    if _leads(forwards, least_forwards, backwards, moves[inputs], moves[outputs]):
+    u, y = signals[:, inputs], signals[:, outputs]
+    is_still, ahead, behind = _holds_still(u, y), forwards.max(), backwards.max()
+    if ahead > max(least_forwards, behind if is_still else ONE_SIDED * behind):
         return Check.passing("direction")
-    if not _leads(backwards, least_backwards, forwards, moves[outputs], moves[inputs]):
+    if behind <= max(least_backwards, ahead) or (is_still and _jumps(u)):
+        return undecided
+    if not _holds_still(y, u) and behind <= ONE_SIDED * (ahead + _same_sample(u, y, past)):
         return undecided
     if not _may_be_controller(stretches, int(backwards.argmax()), outputs):
         return _swapped(data.channels)
