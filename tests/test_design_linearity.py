@@ -42,12 +42,19 @@ def test_each_input_gets_middle_levels_in_its_own_units():
 
 
 def test_what_cannot_be_done_is_refused():
-    with pytest.raises(smm.ExcitationError, match="too short for check_linearity=True"):
+    with pytest.raises(smm.ExcitationError, match="at least 160 samples"):
         designed(bounds=(-1, 1), min_hold=40)
     with pytest.raises(ValueError, match=r"check_linearity\. Use solver='reduced'"):
         designed(bounds=(-1, 1), target="smm", solver="ipopt")
     with pytest.raises(ValueError, match="check_linearity"):
         designed(bounds=(-1, 1), check_linearity="no")
+
+
+def test_the_shortest_plan_has_room_for_a_middle_level():
+    options = COMMON | {"bounds": (-1, 1), "min_hold": 15, "check_linearity": True}
+    N = smm.samples_needed(10, 20, **options)
+    sizes = np.abs(smm.design_input(N, 20, **options).u)
+    assert N == 60 and np.any((sizes > 0.1) & (sizes < 0.9))
 
 
 def test_the_flag(tmp_path, capsys):

@@ -143,7 +143,8 @@ def sample_range(a: DesignArguments, n: int, L0: int) -> tuple[int, int]:
     if a.is_smm:
         fewest = (n_u + 1) * (n + L0) - 1 + bool(a.offset)
         return max(fewest, (1 + FEWEST_MOVES) * hold), MAX_DESIGN_SAMPLES // n_u
-    return max(n + 2, max(hold, WAIT) + FEWEST_MOVES * hold), MAX_TARGET_VALUES // (n_u * n_y)
+    moves = FEWEST_MOVES + bool(a.check_linearity)
+    return max(n + 2, max(hold, WAIT) + moves * hold), MAX_TARGET_VALUES // (n_u * n_y)
 
 
 def check_sizes(a: DesignArguments) -> tuple[int, int, int]:

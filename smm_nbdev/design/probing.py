@@ -9,7 +9,6 @@ __all__ = ['STAIRCASE', 'PROBED_SHARE', 'STIFFNESS', 'with_probes']
 import numpy as np
 
 from ..core.arguments import Array, Indices
-from ..core.errors import ExcitationError, option
 from .problem import DesignProblem
 from .search import FINE_TOLERANCE, Descent, augmented_lagrangian
 
@@ -39,11 +38,6 @@ def _staircases(problem: DesignProblem, u: Array) -> Array:
         for side in free[x[free] > middle], free[x[free] <= middle]:
             chosen, factors = _stairs(side, most)
             wanted[chosen] = middle + factors * (x[chosen] - middle)
-        if np.isnan(wanted[free]).all():
-            raise ExcitationError(
-                f"The test is too short for {option('check_linearity', True)}: it has no level to "
-                f"spare for the middle of the range. Lengthen it, or lower {option('min_hold')}."
-            )
     return blocks.signal(wanted)
 
 # %% ../../nbs/library/design/09_probing.ipynb #929fef97
