@@ -5,13 +5,16 @@
 # %% ../../nbs/library/api/04_estimation.ipynb #d41d8cd9
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..analysis.input_curve import fit_with_curves
 from .parsing import Recording, parse_data, setpoint_moves
 from .record import Record
 from .result import Estimate
@@ -25,8 +28,9 @@ from smm_nbdev.core.arguments import (
     as_variances,
     frozen,
 )
+from ..core.checks import Check
 from ..core.choices import METHODS, Method
-from ..core.errors import as_argument, option, spelling
+from ..core.errors import as_argument, option, spelling, warn
 from ..core.runtime import one_thread, showing
 from ..data.channels import labels_of
 from ..data.dataset import Dataset, Signals, as_dataset, as_experiments
@@ -36,13 +40,19 @@ from ..estimators.smm import simulate_smm, window_sizes
 from ..stats.diagnostics import Fit
 
 # %% auto #0
-__all__ = ['LEAST_PAST', 'estimate', 'simulate']
+__all__ = ['LEAST_PAST', 'known_plant', 'estimate', 'simulate']
 
 # %% ../../nbs/library/api/04_estimation.ipynb #1b697288
-def _file_names(given: object) -> tuple[str, ...]:
-    """The names of the files that a Record, or a list of Records, was read from."""
+def _from_files(given: object) -> list[tuple[str, Record]]:
+    """Those of the given Records that were read from a file, each with the file's name."""
     items = given if isinstance(given, list | tuple) else [given]
-    return tuple(x._file_name for x in items if isinstance(x, Record) and x._file_name)
+    return [(x._file_name, x) for x in items if isinstance(x, Record) and x._file_name]
+
+
+def _with_files(data: Dataset, records: list[tuple[str, Record]]) -> Dataset:
+    """The data, with the places of their samples in the files if each sample has its own row."""
+    files = [(name, x._file_rows[0]) for name, x in records if len(x._file_rows) == len(x.u)]
+    return replace(data, files=files) if len(files) == len(data.experiments) else data
 
 
 def _as_estimate(
@@ -78,6 +88,19 @@ def _as_estimate(
         **labels_of(model.channels),
     )
 
+# %% ../../nbs/library/api/04_estimation.ipynb #fce94d20
+_is_plant_known = ContextVar("is_plant_known", default=False)
+
+
+@contextmanager
+def known_plant() -> Iterator[None]:
+    """A context in which this thread's estimates do not wait for the checks of the plant."""
+    token = _is_plant_known.set(True)
+    try:
+        yield
+    finally:
+        _is_plant_known.reset(token)
+
 # %% ../../nbs/library/api/04_estimation.ipynb #0f3b0d40
 def estimate(
     u: Signals | Recording | Sequence[Recording],
@@ -94,12 +117,14 @@ def estimate(
     kernel: Literal["tc", "dc", "ss"] | None = None,
     order: int | None = None,
     setpoint: Signals | None = None,
+    input_curve: bool = False,
     progress: bool = True,
 ) -> Estimate:
     """Estimate a plant's impulse response, with its uncertainty, from measured input and output.
 
     This is system identification of the convolution model y[t] = Σ h[k]·u[t − k] + disturbance.
-    The plant must be linear and time-invariant. With default settings only the data are needed.
+    The plant should be linear and time-invariant, and the log is checked for signs that it is not.
+    With default settings only the data are needed.
 
     Parameters
     ----------
@@ -124,7 +149,8 @@ def estimate(
         innovations, which are the part that the noise's own past does not predict.
     offset : bool
         Whether each experiment has unknown constants in `u` and `y` (an operating point). By
-        default "auto" allows for them, and the other methods assume that there are none.
+        default "auto" allows for them, and the other methods assume that there are none. With
+        `input_curve` every method allows for them.
     dt : float or timedelta
         The sample time, which labels times, plots and exports. By default it is taken from a
         Record or a time index. Without one, times are in samples.
@@ -145,6 +171,11 @@ def estimate(
         the method that a controller was running, so that `h[0]` is zero. Pass it whenever you have
         it, because a log may show feedback only faintly. By default a Record's own set-point is
         used.
+    input_curve : bool
+        Fit a static curve before each input of the linear plant (a Hammerstein model), for a
+        saturation, a deadband or a square law. The input needs more than two levels. The curve
+        spans as much as the logged input does, so the gain is the average between the lowest and
+        the highest input. See `Estimate.input_curve`. The fit takes about four times as long.
     progress : bool
         Show a progress bar if the fit takes more than two seconds.
 
@@ -167,7 +198,8 @@ def estimate(
     Warns
     -----
     DataWarning
-        If the log gives a reason to distrust the result, such as outliers, feedback or no response.
+        If a check finds a reason to distrust the result, such as outliers, feedback, no response,
+        or an input and output that look swapped. The result's `checks` has every finding.
 
     See Also
     --------
@@ -197,7 +229,13 @@ def estimate(
     if n_lags is None and isinstance(y, int | np.integer):  # estimate(record, 50)
         n_lags, y = int(y), None
     method, skip_gaps = as_choice(method, "method", METHODS), as_flag(skip_gaps, "skip_gaps")
-    centred = method == "auto" if offset is None else as_flag(offset, "offset")
+    input_curve = as_flag(input_curve, "input_curve")
+    centred = method == "auto" or input_curve if offset is None else as_flag(offset, "offset")
+    if input_curve and (not centred or past is not None):
+        raise ValueError(
+            f"{option('input_curve', True)} fits an operating point, and assumes nothing of the "
+            f"input before the log. Leave out {option('past' if centred else 'offset')}."
+        )
     parsed = parse_data(u, y, dt, offset=centred, skip_gaps=skip_gaps)
     if setpoint is not None and method != "auto":
         raise ValueError(
@@ -213,11 +251,20 @@ def estimate(
         order=order,
         setpoint_moves=setpoint_moves(parsed, setpoint),
         noise_var=None if noise_var is None else as_variances(noise_var, parsed.data.n_y),
-        offset_unsaid=offset is None,
+        offset_unsaid=offset is None and not input_curve,
     )
+    records = _from_files(u)
     with one_thread(), showing("estimating", as_flag(progress, "progress")):
-        fit, data = fit_model(parsed.data, options)
-    return _as_estimate(fit, data, options, parsed.is_flat, _file_names(u))
+        fitter = fit_with_curves if input_curve else fit_model
+        fit, data = fitter(_with_files(parsed.data, records), options)
+        result = _as_estimate(fit, data, options, parsed.is_flat, tuple(x for x, _ in records))
+        checks: Sequence[Check] = fit.diagnostics.checks
+        if not _is_plant_known.get():
+            checks = result._assessed("A check").at_once
+    for check in checks:
+        if check.passed is False:
+            warn(check.message)
+    return result
 
 # %% ../../nbs/library/api/04_estimation.ipynb #1ced7632
 LEAST_PAST = 10  # of a given initial trajectory, which should fix the state of most plants

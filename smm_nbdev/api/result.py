@@ -19,7 +19,7 @@ from smm_nbdev.analysis.checks import (
     NO_DATA,
     Assessment,
     ProcessModels,
-    Trust,
+    warn_if_curved,
     warn_if_table_is_short,
     warn_if_truncated,
 )
@@ -33,7 +33,7 @@ from ..analysis.process import ProcessModel, advice
 from ..analysis.reduction import reduce_order
 from .migration import migrated_estimate
 from .parsing import Recording, matched
-from .validation import Validation, as_held_out, check_inputs, validation
+from .validation import Validation, as_held_out, check_inputs, received, validation
 from smm_nbdev.core.arguments import (
     Array,
     Mask,
@@ -44,6 +44,7 @@ from smm_nbdev.core.arguments import (
     as_signal,
     frozen,
 )
+from ..core.checks import Checks, Trust
 from ..core.choices import Form
 from ..core.errors import warn
 from ..core.runtime import one_thread, showing
@@ -54,6 +55,7 @@ from ..data.names import as_channel
 from ..io.baseline import write_model
 from ..io.formats import replacing, write_table
 from ..models.covariance import Covariance
+from ..models.curve import curved
 from ..models.forms import FORMS
 from ..models.model import Excitation, Model
 from ..report.plots import Axes, AxesLike, plot_model
@@ -64,6 +66,7 @@ from smm_nbdev.report.summary import (
     log_facts,
     method_facts,
     table_columns,
+    trust_facts,
 )
 from ..stats.diagnostics import Diagnostics, Fit
 
@@ -87,9 +90,11 @@ class Estimate(Labelled):
     An Estimate has these attributes and methods:
 
     - the coefficients and their uncertainty: `h`, `std`, `cov` and `interval`;
+    - whether to act on it: `trust` and `checks`;
     - the DC gain: `gain` and `gain_std`;
     - an FOPDT or SOPDT model (first or second order plus dead time): `process_model`;
     - the response to sines: `frequency_response`;
+    - the static curve before the plant, if one was fitted: `input_curve`;
     - the output for a new input: `predict`;
     - a test on a second log: `validate`;
     - impulse, step and Bode plots: `plot`;
@@ -149,6 +154,9 @@ class Estimate(Labelled):
     whole response, of which `h` holds the first coefficients. For the other methods it ends with
     `h`, and is called truncated if the response has not died out by then.
 
+    If an input curve was fitted, `input_curve(u)` takes the place of u. Only `predict` and
+    `validate` apply it. All else describes the linear part, and the exports warn of that.
+
     An Estimate holds a copy of its log, and so does its pickle. One that is made by hand, as
     `Estimate(h, cov, method)`, has no log, and therefore no process model and no report.
 
@@ -192,12 +200,14 @@ class Estimate(Labelled):
     def _data(self) -> Dataset | None:
         if not self._experiments:
             return None
-        return Dataset.from_experiments(self._experiments, self._offset, self._channels)
+        data = Dataset.from_experiments(self._experiments, self._offset, self._channels)
+        curves = self._fit.model.curves if self._fit else ()  # the runs are the linear part's
+        return replace(data, runs=[run._replace(u=curved(curves, run.u)) for run in data.runs])
 
     @property
     def _diagnostics(self) -> Diagnostics:
-        warnings = self._fit.diagnostics.warnings if self._fit else ()
-        return Diagnostics(self.details, self.n_past, self.cost, self.remarks, warnings)
+        checks = self._fit.diagnostics.checks if self._fit else ()
+        return Diagnostics(self.details, self.n_past, self.cost, self.remarks, checks)
 
     @cached_property
     def _model(self) -> Model:
@@ -205,7 +215,7 @@ class Estimate(Labelled):
         h, fitted = self.h.reshape(len(self.h), *self._counts[::-1]), self._fit and self._fit.model
         model = Model.from_impulse(h, Covariance.of(self.cov, h.shape), self.noise_var)
         if fitted and fitted.is_fir:
-            model = replace(model, tails=fitted.tails)
+            model = replace(model, tails=fitted.tails, curves=fitted.curves)
         elif fitted:
             covariance = replace(model.covariance, ensembles=fitted.covariance.ensembles)
             noise = [x._replace(variance=y.variance) for x, y in zip(fitted.noise, model.noise)]
@@ -222,7 +232,7 @@ class Estimate(Labelled):
     def _assessment(self) -> Assessment | None:
         if self._data is None:
             return None
-        return Assessment(self._model, self._data, self._diagnostics.warnings)
+        return Assessment(self._model, self._data, self._diagnostics.checks)
 
     def _assessed(self, what: str) -> Assessment:
         if self._assessment is None:
@@ -241,7 +251,7 @@ class Estimate(Labelled):
         return method_facts(self._model, self.method, self._diagnostics)
 
     def _summary(
-        self, trust: Trust, processes: ProcessModels | None, is_named: bool = False
+        self, trust: Facts, processes: ProcessModels | None, is_named: bool = False
     ) -> list[Section]:
         fits = fit_facts(self._assessment.residuals.fits) if self._assessment else []
         return [
@@ -251,9 +261,10 @@ class Estimate(Labelled):
         ]
 
     def _sections(self) -> list[Section]:
+        trust = trust_facts(self.checks)
         if (found := self._assessment) is None:
-            return self._summary(NO_DATA, {})
-        return self._summary(found.trust, None if self._model.is_fir else found.processes)
+            return self._summary(trust, {})
+        return self._summary(trust, None if self._model.is_fir else found.processes)
 
     def _as_text(self, form: Form | None) -> str:
         """All that the command prints beside its warnings, with process models for any method."""
@@ -263,8 +274,39 @@ class Estimate(Labelled):
         else:
             pairs = np.ndindex(self._model.gain.shape)
             processes = {(j, i): self.process_model(j, i, form=form) for j, i in pairs}
-        trust = found.trust.beside_warnings()
+        trust = trust_facts(self.checks, beside_warnings=True)
         return sections_as_text(self._summary(trust, processes, is_named=form is not None))
+
+    @property
+    def trust(self) -> Trust:
+        """Whether to act on the estimate: "yes", "with care" or "no".
+
+        It is "no" if a failed check puts the whole response in question, and "with care" if any
+        other check failed, or if the Estimate holds no log to check. "Yes" means that no check
+        failed on this log. A check that the log cannot decide does not count against it.
+        """
+        return self.checks.trust
+
+    @property
+    def checks(self) -> Checks:
+        """Every check of the estimate on its own log, as a read-only mapping from its name.
+
+        Each check has `passed`, which is True, False, or None if the log cannot tell, and a
+        `message` with the finding and what to do. Print the mapping to see them all as a table.
+
+        The names are the same for every method: "direction", "sensor", "channels", "feedback",
+        "excitation", "stability", "response", "offset", "linearity", "time invariance",
+        "outliers", "convergence", "settling", "process model", "noise", "fit" and "precision".
+
+        Examples
+        --------
+        >>> u = smm.prbs(200, hold=5)
+        >>> y = np.convolve(u, 0.9 ** np.arange(99))[:200]
+        >>> check = smm.estimate(u, y, 12, method="kernel").checks["settling"]
+        >>> check.passed, check.message[:29]
+        (False, 'The response has not died out')
+        """
+        return self._assessment.checks if self._assessment else Checks([], NO_DATA)
 
     @property
     def std(self) -> Array:
@@ -320,10 +362,46 @@ class Estimate(Labelled):
         reach = ndtri((1 + level) / 2) * self.std
         return self.h - reach, self.h + reach
 
+    def input_curve(self, u: ArrayLike | Recording) -> float | Array:
+        """Apply the static curve that `estimate(..., input_curve=True)` fitted.
+
+        The result is the input of the linear part, in the unit of `u`. The curve leaves `u_offset`
+        unchanged, and spans as much as the logged input did. So the local gain is `gain` times
+        its slope. Beyond the logged range it goes on straight. Without a curve, `u` is unchanged.
+
+        Parameters
+        ----------
+        u : float, array of shape (N,) or (N, n_u), Series, DataFrame or Record
+            The input, in the log's own units. Channels that have names are matched by name.
+
+        Returns
+        -------
+        float, or array of shape (N,) or (N, n_u)
+            The input that the linear part receives.
+
+        Raises
+        ------
+        ValueError
+            If `u` has missing data, or if its channels differ from the model's.
+
+        Examples
+        --------
+        >>> u = np.random.default_rng(0).uniform(0, 10, 60).repeat(5)
+        >>> y = np.convolve(np.minimum(u, 5), [0, 2, 1])[:300]
+        >>> estimate = smm.estimate(u, y, 4, method="ls", input_curve=True)
+        >>> (estimate.gain * np.diff(estimate.input_curve([2, 3, 7, 8]))[::2]).round(1) + 0
+        array([3., 0.])
+        """
+        given = [u] if np.isscalar(u) else matched(self._channels, u, count=1)[0]
+        check_inputs(self._channels, x := as_signal(given, "u"))
+        values = np.array(curved(self._model.curves, x)).reshape(np.shape(given))
+        return float(values[0]) if np.isscalar(u) else values
+
     def predict(self, u: ArrayLike | Recording) -> Array:
         """Simulate the model's output for a new input.
 
-        The plant starts in steady state at the operating point. No noise or drift is added.
+        The plant starts in steady state at the operating point. Any input curve is applied. No
+        noise or drift is added.
 
         Parameters
         ----------
@@ -345,7 +423,7 @@ class Estimate(Labelled):
         DataWarning
             If the units of `u` differ from the model's, since they are not converted. Also if the
             response is truncated: it has not died out by the end of `h`, and the method was not
-            "auto".
+            "auto". Also if `u` leaves the range in which an input curve was fitted.
 
         Examples
         --------
@@ -355,7 +433,7 @@ class Estimate(Labelled):
         u = matched(self._channels, u, count=1)[0]
         check_inputs(self._channels, x := as_signal(u, "u"))
         warn_if_truncated(self._model, "the prediction")
-        y = self.y_offset + self._model.simulate(x - self.u_offset)
+        y = self.y_offset + self._model.simulate(received(self._model, x) - self.u_offset)
         return y[:, 0] if y.shape[1] == 1 and np.ndim(u) == 1 else y
 
     def validate(
@@ -628,7 +706,8 @@ class Estimate(Labelled):
         Warns
         -----
         DataWarning
-            If the response goes on after the end of `h`, since the table holds only `h`.
+            If the response goes on after the end of `h`, since the table holds only `h`. Also if
+            there is an input curve, which the table leaves out.
 
         Examples
         --------
@@ -637,6 +716,7 @@ class Estimate(Labelled):
         ['lag,h,std', '0,1.0,1.0']
         """
         warn_if_table_is_short(self._model)
+        warn_if_curved(self._model, "the table holds")
         write_table(path, table_columns(self._model))
 
     def to_json(self, path: str | os.PathLike[str]) -> None:
@@ -655,6 +735,11 @@ class Estimate(Labelled):
         OSError
             If the file cannot be written, for example because its folder does not exist.
 
+        Warns
+        -----
+        DataWarning
+            If there is an input curve, which the file leaves out.
+
         See Also
         --------
         read_baseline : reads the file.
@@ -663,6 +748,7 @@ class Estimate(Labelled):
         --------
         >>> smm.Estimate(np.ones(3), np.eye(3), "ls").to_json(folder / "baseline.json")
         """
+        warn_if_curved(self._model, "the file, and any design from it, has")
         with one_thread():
             write_model(path, self._model)
 
@@ -679,7 +765,7 @@ class Estimate(Labelled):
         -----
         DataWarning
             If the response is truncated: it has not died out by the end of `h`, and the method
-            was not "auto".
+            was not "auto". Also if there is an input curve, which the system leaves out.
 
         Examples
         --------
@@ -687,6 +773,7 @@ class Estimate(Labelled):
         0.1
         """
         warn_if_truncated(self._model, "the exported system")
+        warn_if_curved(self._model, "the exported system is")
         return signal.StateSpace(*self._model.state_space(), dt=self.dt or 1.0)
 
     def to_control(self, *, order: int | None = None) -> control.StateSpace:
@@ -715,7 +802,8 @@ class Estimate(Labelled):
         -----
         DataWarning
             If the response is truncated, if `order` is too low to describe it, or if the reduced
-            model adds a tail that the shape of `h` implies.
+            model adds a tail that the shape of `h` implies. Also if there is an input curve, which
+            the system leaves out.
 
         Notes
         -----
@@ -730,5 +818,6 @@ class Estimate(Labelled):
         control, model = import_control(), self._model
         order = None if order is None else as_count(order, "order")
         warn_if_truncated(model, "the exported system")
+        warn_if_curved(model, "the exported system is")
         matrices = model.state_space() if order is None else reduce_order(model, order)
         return control.ss(*matrices, self.dt or True)
