@@ -26,15 +26,17 @@ from smm_nbdev.analysis.process import (
 )
 from .residuals import Residuals
 from ..core.arguments import Array
-from ..core.checks import Check, Checks
+from ..core.checks import Check, Checks, checking
 from ..core.choices import Form
 from ..core.errors import ExcitationError, option, warn
 from ..core.linalg import convolve
 from ..core.runtime import one_thread
 from ..data.dataset import EXCERPT_ROWS, Dataset
 from ..estimators.methods import second_opinion
+from ..models.curve import with_curves
 from ..models.model import SIGNIFICANT, Model
 from ..stats.diagnostics import SLOW, UNLIKELY, autocorrelation_time, ljung_box
+from ..stats.outliers import screen
 
 # %% ../../nbs/library/analysis/05_checks.ipynb #09c9f7c9
 UNSURE = 0.05  # an error in the gain, over the step response's peak: a 95 % interval of ± 10 %
@@ -239,7 +241,15 @@ class Assessment:
     @cached_property
     def linearity(self) -> Linearity:
         with one_thread():
-            return Linearity.of(self.model, self.residuals)
+            found = Linearity.of(self.model, self.residuals)
+            if not (found.findings and self.model.is_fir and self.data.experiments):
+                return found
+            with checking():  # only "auto" has left out outliers, which can pass for a fault
+                screened = screen(self.data)
+            if screened is self.data:
+                return found
+            screened = with_curves(self.model.curves, screened)
+            return Linearity.of(self.model, Residuals.of(self.model, screened))
 
     @cached_property
     def at_once(self) -> list[Check]:

@@ -57,7 +57,7 @@ class CurveBasis:
         for own, table in zip(self.blocks, self.tables):
             theta[own.start] = 1
             if is_even and table[-1, -2]:
-                theta[own.stop - 2] = -table[-1, 0] / table[-1, -2]
+                theta[[own.start, own.stop - 2]] = -1, table[-1, 0] / table[-1, -2]
         return theta
 
     def curves(self, theta: Array) -> tuple[Curve, ...]:
@@ -78,13 +78,12 @@ def _equations(basis: CurveBasis, curves: Sequence[Curve], raw: Excerpt) -> tupl
     corrections = np.hstack([excerpt.corrections(i) for i in inputs])[raw.known]
     fit = WhitenedFit.on(excerpt, np.hstack([excerpt.parts, excerpt.disturbances]), y)
     effects = effects[raw.known]
-    full = fit.refitted(np.hstack([corrections, effects])).refitted()
+    full = replace(fit, columns=np.hstack([fit.columns, corrections, effects]))
     if full.dof < FEWEST_DOF:
         raise ExcitationError(
             f"Too few samples: fitting a curve needs at least {FEWEST_DOF - full.dof} more. "
             f"Record more, or leave out {option('input_curve', True)}."
         )
-    fit = replace(fit, noise=full.noise)
     others = replace(fit, columns=np.hstack([fit.columns[:, n_u:], fit.remainder(corrections)]))
     X = others.beyond(others.whiten(effects))
     variance = max(full.squares / full.dof, EXACT * others.squares / others.dof)
@@ -138,7 +137,7 @@ def _with_curves(model: Model, curves: Sequence[Curve], first: Array) -> Model:
 
 # %% ../../nbs/library/analysis/12_input_curve.ipynb #42e12ba0
 MOST_ROUNDS = 6
-UNCHANGED = 4.0  # a squared step, in standard errors
+UNCHANGED = 2.0  # a squared step, in standard errors
 
 
 class _Round:

@@ -55,7 +55,7 @@ from ..data.names import as_channel
 from ..io.baseline import write_model
 from ..io.formats import replacing, write_table
 from ..models.covariance import Covariance
-from ..models.curve import curved
+from ..models.curve import curved, with_curves
 from ..models.forms import FORMS
 from ..models.model import Excitation, Model
 from ..report.plots import Axes, AxesLike, plot_model
@@ -201,8 +201,7 @@ class Estimate(Labelled):
         if not self._experiments:
             return None
         data = Dataset.from_experiments(self._experiments, self._offset, self._channels)
-        curves = self._fit.model.curves if self._fit else ()  # the runs are the linear part's
-        return replace(data, runs=[run._replace(u=curved(curves, run.u)) for run in data.runs])
+        return with_curves(self._fit.model.curves if self._fit else (), data)
 
     @property
     def _diagnostics(self) -> Diagnostics:
