@@ -45,7 +45,7 @@ reference:  ## after editing a public docstring or a flag
 bench: $(VENV)/.has-dev $(VENV)/.has-bench  ## print the tables of docs/benchmarks.md
 	for name in paper_case design_quality design_tuning design_speed objectives bank troubles screening auto_parts \
 			process_models simple_plants frequency_bands estimate_speed reading explorer records stalls \
-			direction linearity_design; do \
+			direction linearity_design nonlinear; do \
 		$(BIN)/python benchmarks/$$name.py || exit 1; done
 
 $(BIN)/python:

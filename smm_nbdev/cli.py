@@ -166,7 +166,7 @@ def _add_estimate(commands: _Commands) -> None:
     save("--json", help="save the model, for smm design --baseline")
     save("--plot", help="save a plot of the response (.png, .pdf or .svg)")
     kind = "what --plot draws (default: the impulse and step responses)"
-    add("--kind", choices=["impulse", "step", "bode"], help=kind)
+    add("--kind", choices=["impulse", "step", "bode", "linearity"], help=kind)
     add("--force", action="store_true", help=FORCE_HELP)
 
 

@@ -71,8 +71,8 @@ def _liveliest(pieces: list[Piece], rows: int, integrates: bool) -> list[Piece]:
         for x in pieces
         for first in range(0, len(x.e) - SHORTEST_PIECE + 1, PIECE_ROWS)
     ]
-    steps = [np.diff(x.fitted + 0 * x.e, 1 + integrates) for x in cut]  # NaN where not measured
-    moves = np.array([np.nansum(np.abs(x)) for x in steps])
+    travels = [np.abs(np.diff(x.fitted, 1 + integrates)).sum() for x in cut]
+    moves = np.multiply(travels, [np.mean(~np.isnan(x.e)) for x in cut])
     parts = np.array_split(np.arange(len(cut)), max(len(cut) * rows // total, 1))
     return [cut[part[moves[part].argmax()]] for part in parts]
 
@@ -151,8 +151,8 @@ class Excerpt:
     def swing(self, x: Array) -> Array:
         """The standard deviation within the pieces of an output x, or of each of its columns."""
         pieces = [_rate_if(self.integrates, part) for part in np.split(x, self.starts[1:])]
-        centred = np.concatenate([part - np.nanmean(part, axis=0) for part in pieces])
-        return np.asarray(np.sqrt(np.nanmean(centred**2, axis=0)))
+        centred = np.concatenate([part - part.mean(axis=0) for part in pieces])
+        return np.asarray(centred.std(axis=0))
 
     @cached_property
     def swings(self) -> Array:

@@ -245,16 +245,17 @@ class ScoreTest:
         if _evidence(without, full) - best.price < needed:
             return None
         plain = replace(without, scored=np.ones(len(effect), bool), noise=NoiseModel())
-        signals = np.full((len(excerpt.known), 2), np.nan)
-        signals[excerpt.known] = plain.remainder(np.column_stack([effect, fit.target]))
+        rows, observed = np.arange(len(excerpt.known)), np.full(len(excerpt.known), np.nan)
+        observed[excerpt.known] = plain.remainder(fit.target)
+        effect = np.interp(rows, rows[excerpt.known], plain.remainder(effect))
         i = int(excerpt.swings.argmax()) if alternative.input is None else alternative.input
         swing = max(excerpt.swings[i], WEAK_INPUT * excerpt.swings.max())
-        if (distortion := float(excerpt.swing(signals[:, 0]) / swing)) < LEAST_DISTORTION:
+        if (distortion := float(excerpt.swing(effect) / swing)) < LEAST_DISTORTION:
             return None
         rivals = [x.alternative.kind for x in others if x.score > best.score - TIE]
         rivals = [kind for kind in rivals if kind != alternative.kind]
         scale, amounts = self._sizes(best, i, full.noise)
-        return Departure(best, i, scale, amounts, distortion, *signals.T, rivals)
+        return Departure(best, i, scale, amounts, distortion, effect, observed, rivals)
 
     def _sizes(self, best: Trial, i: int, noise: NoiseModel) -> tuple[float, Array]:
         """The coefficients of the input and of the causes, over the estimate's own gain."""

@@ -58,6 +58,7 @@ from ..models.covariance import Covariance
 from ..models.curve import curved, with_curves
 from ..models.forms import FORMS
 from ..models.model import Excitation, Model
+from ..report.faults import plot_linearity
 from ..report.plots import Axes, AxesLike, plot_model
 from smm_nbdev.report.summary import (
     answer_sections,
@@ -97,7 +98,7 @@ class Estimate(Labelled):
     - the static curve before the plant, if one was fitted: `input_curve`;
     - the output for a new input: `predict`;
     - a test on a second log: `validate`;
-    - impulse, step and Bode plots: `plot`;
+    - impulse, step and Bode plots, and a picture of any nonlinearity: `plot`;
     - an HTML report, a table, and a baseline for the next design: `to_html`, `to_csv`, `to_json`;
     - state-space models for SciPy and python-control: `to_scipy` and `to_control`.
 
@@ -391,10 +392,10 @@ class Estimate(Labelled):
         >>> (estimate.gain * np.diff(estimate.input_curve([2, 3, 7, 8]))[::2]).round(1) + 0
         array([3., 0.])
         """
-        given = [u] if np.isscalar(u) else matched(self._channels, u, count=1)[0]
-        check_inputs(self._channels, x := as_signal(given, "u"))
-        values = np.array(curved(self._model.curves, x)).reshape(np.shape(given))
-        return float(values[0]) if np.isscalar(u) else values
+        u = matched(self._channels, u, count=1)[0]
+        check_inputs(self._channels, x := as_signal(u if np.ndim(u) else np.ravel(u), "u"))
+        values = np.array(curved(self._model.curves, x)).reshape(np.shape(u))
+        return values if values.ndim else float(values)
 
     def predict(self, u: ArrayLike | Recording) -> Array:
         """Simulate the model's output for a new input.
@@ -596,7 +597,10 @@ class Estimate(Labelled):
         return response_at(self._model, omega, other)
 
     def plot(
-        self, ax: AxesLike | None = None, *, kind: Literal["impulse", "step", "bode"] | None = None
+        self,
+        ax: AxesLike | None = None,
+        *,
+        kind: Literal["impulse", "step", "bode", "linearity"] | None = None,
     ) -> Axes | Array:
         """Draw the impulse and step responses, or a Bode plot, with 95 % confidence bands.
 
@@ -608,9 +612,11 @@ class Estimate(Labelled):
         ax : Matplotlib axes, or an array of them
             A row of axes for each output. A Bode plot needs two in a row, for magnitude and phase.
             By default a new figure is made.
-        kind : "impulse", "step" or "bode"
+        kind : "impulse", "step", "bode" or "linearity"
             What to draw. The default is both the impulse and the step response, or the impulse
-            response alone if `ax` has only one panel for each output.
+            response alone if `ax` has only one panel for each output. "linearity" draws a row of
+            two panels for each fitted input curve, and for any nonlinearity or change that the
+            checks found.
 
         Returns
         -------
@@ -620,7 +626,8 @@ class Estimate(Labelled):
         Raises
         ------
         ValueError
-            If `kind` is unknown, or `ax` has the wrong number of axes.
+            If `kind` is unknown, or `ax` has the wrong number of axes. Also for "linearity", if
+            the Estimate does not hold its log.
 
         Warns
         -----
@@ -632,8 +639,11 @@ class Estimate(Labelled):
         >>> smm.Estimate(np.ones(3), np.eye(3), "ls").plot(kind="step").get_title()
         'step response, 95 % band'
         """
+        if kind == "linearity":
+            return plot_linearity(self._assessed("This plot").linearity, ax).squeeze()
         if kind not in (None, "impulse", "step", "bode"):
-            raise ValueError(f"kind must be 'impulse', 'step' or 'bode', not {kind!r}.")
+            kinds = "'impulse', 'step', 'bode' or 'linearity'"
+            raise ValueError(f"kind must be {kinds}, not {kind!r}.")
         response = self._frequency_response("the Bode plot") if kind == "bode" else None
         axes = plot_model(self._model, ax, kind, response)
         return cast(Axes, axes.item()) if axes.size == 1 else axes.squeeze()

@@ -22,11 +22,11 @@ FEW_LEVELS = 8  # with no more than this, the levels are the knots
 RARE_ENDS = 0.002  # the share of the samples at each end that is too rare to place knots for
 
 
-def span_of(x: Array) -> Array:
+def span_of(x: Array) -> tuple[float, float]:
     """The lowest and the highest value of x, apart from rare ones."""
     ordered, rare = np.sort(x), int(RARE_ENDS * len(x))
-    ends = ordered[[rare, -1 - rare]]
-    return np.asarray(ends if ends[0] < ends[1] else ordered[[0, -1]])
+    low, high = ordered[rare], ordered[-1 - rare]
+    return (low, high) if low < high else (ordered[0], ordered[-1])
 
 
 def knots_of(x: Array) -> Array:

@@ -29,6 +29,7 @@ from ..core.runtime import tick
 from ..core.text import PLUS_MINUS, Facts, p_value, printable
 from ..data.dataset import EXCERPT_ROWS, Dataset
 from ..models.model import Model
+from .faults import pictures
 from smm_nbdev.report.plots import (
     Axes,
     draw_autocorrelation,
@@ -99,7 +100,8 @@ def inputs_figure(data: Dataset) -> Figure:
     timeline, count = Timeline(data), min(data.n_u, SHOWN_INPUTS)
     figure = Figure((WIDTH, 0.5 + 0.6 * ROW_HEIGHT * count), layout="constrained")
     axes = figure.subplots(count, sharex=True, squeeze=False)[:, 0]
-    for i, (ax, used) in enumerate(zip(axes, data.inputs.T)):
+    logged = Dataset.from_experiments(data.experiments, data.offset)  # before any input curve
+    for i, (ax, used) in enumerate(zip(axes, logged.inputs.T)):
         u = timeline.of_experiments(x.u[:, i] for x in data.experiments)
         timeline.draw(ax, u, "C2", held=True)
         margin = 0.08 * (np.ptp(used) or abs(used[0]) or 1)
@@ -233,6 +235,8 @@ def _numbers(model: Model, processes: ProcessModels, is_named: bool) -> Iterator
         f"until the output stays within 2 % of its final value. Each ± is {PLUS_MINUS}. "
         "The plant is assumed to be linear and time-invariant."
     )
+    if model.curves:
+        note += " That is the part behind the input curve, and its gain is the curve's average."
     if any(not process.problem for process in processes.values()):
         note += " The errors of the dead time and time constants assume that the form is right."
     if "resonance" in columns:
@@ -318,6 +322,16 @@ def _responses(
         yield _text("p", f"The other {len(pairs) - MOST_DRAWN} pairs are not drawn.")
 
 
+def _linearity(found: Assessment) -> Iterator[str]:
+    was_tested = any(x.name == "linearity" for x in found.at_once)
+    if was_tested and (rows := pictures(found.linearity)):
+        yield _text("h2", "Linearity and time invariance")
+        for draw, caption in rows:
+            figure = Figure((WIDTH, ROW_HEIGHT + 0.6), layout="constrained")
+            draw(figure.subplots(1, 2))
+            yield _figure(figure, caption)
+
+
 def html_report(
     found: Assessment,
     response: FrequencyResponse,
@@ -338,6 +352,7 @@ def html_report(
         _origin(file_names),
         *_trust(found.checks),
         *_numbers(model, processes, is_named=form is not None),
+        *_linearity(found),
         *_log(model, found.residuals, log),
         *_responses(model, response, processes),
         _text("h2", "The other checks"),

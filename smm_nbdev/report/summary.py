@@ -118,6 +118,10 @@ def answer_sections(
     """The first part of a summary. `processes` is None if the user must ask for them."""
     inputs, outputs = map(", ".join, model.channels.labels)
     title, shared = f"Estimate of {inputs} -> {outputs}", list(trust)
+    if model.curves:
+        spans = ", ".join(f"{listed(x.x[0])} to {listed(x.x[-1])}" for x in model.curves)
+        fitted = f"fitted from {spans}; the gain is the average over that range"
+        shared.insert(0, ("input curve", fitted))
     if processes is None and model.h.any():
         shared.append(("time constants", "call process_model() to fit them"))
     count = model.gain.size
