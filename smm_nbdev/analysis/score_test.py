@@ -107,7 +107,7 @@ class WhitenedFit:
 
     @property
     def dof(self) -> int:
-        return int(self.scored.sum()) - self.columns.shape[1]
+        return int(self.scored.sum() - self.columns.shape[1])
 
     def refitted(self, more: Array | None = None) -> "WhitenedFit":
         """This fit with any further columns, under a noise model of what it then leaves."""

@@ -757,7 +757,7 @@ class Estimate(Labelled):
         --------
         >>> smm.Estimate(np.ones(3), np.eye(3), "ls").to_json(folder / "baseline.json")
         """
-        warn_if_curved(self._model, "the file, and any design from it, has")
+        warn_if_curved(self._model, "the file and its designs have")
         with one_thread():
             write_model(path, self._model)
 
