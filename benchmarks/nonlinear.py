@@ -20,7 +20,7 @@ from smm_nbdev.core.errors import collecting
 from smm_nbdev.studies.bank import TROUBLES, WHOLE, random_plant, troubled_case, two_lags
 
 N, STRENGTHS, FIRST_SEED = 600, (0.1, 0.3, 1), 50_000
-FAULTY_LOGS, MULTI_LEVEL_LOGS, BANK_LOGS, CURVED_LOGS = 20, 40, 20, 8  # of each kind
+FAULTY_LOGS, MULTI_LEVEL_LOGS, BANK_LOGS, CURVED_LOGS = 15, 35, 15, 6  # of each kind
 NAMES = "linearity", "time invariance"
 
 

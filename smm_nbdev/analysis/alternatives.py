@@ -73,6 +73,7 @@ def actuate(u: Array, play: Array, band: Array, rate: Array) -> Array:
     """The positions under the demand u of actuators with one fault each, as columns."""
     firsts = np.flatnonzero(np.diff(u, prepend=np.nan))  # while u holds, so does the goal
     holds, half = np.diff(firsts, append=len(u)), play / 2
+    rate = np.where(rate, rate, np.inf)  # as for the others, a size of 0 means no fault
     origins, moves = np.empty((2, len(firsts), len(play)))
     position = np.full(len(play), u[0])
     for k, (demand, reach) in enumerate(zip(u[firsts].tolist(), np.outer(holds, rate))):
@@ -88,7 +89,7 @@ def _actuators(i: int, u: Array) -> Iterator[Alternative]:
     sizes = np.ptp(span_of(u)) * np.array(list(SIZES.values()))
     count = sizes.shape[1]
     play, band, rate = np.eye(len(SIZES)).repeat(count, axis=1) * sizes.ravel()  # one fault each
-    errors = actuate(u, play, band, np.where(rate, rate, np.inf)) - u[:, None]
+    errors = actuate(u, play, band, rate) - u[:, None]
     for kind, values, causes in zip(SIZES, sizes, np.hsplit(errors, len(SIZES))):
         yield Alternative(kind, i, values, causes, [_singles(count)], PLAUSIBLE_AMOUNTS)
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .alternatives import Alternative, Fault
+from .alternatives import SIZES, Alternative, Fault, actuate
 from .excerpt import Excerpt
 from .score_test import Departure
 from ..core.arguments import Array
@@ -99,6 +99,13 @@ class Finding:
         """The size, moment or experiment of a shape that has one."""
         return float(self.alternative.values[self.departure.trial.shape[0]])
 
+    @property
+    def amount(self) -> float:
+        """The play, the band, the rate in one row, or the friction, in units of the input."""
+        share, value = self.departure.amounts[0] / self.departure.scale, self.value
+        corrected = {"backlash": value * share, "stiction": value, "rate limit": value / share}
+        return float(corrected.get(self.alternative.kind, share))
+
     @cached_property
     def curve(self) -> Curve:
         """The curve that was found. It leaves the signal's mean as it is."""
@@ -116,7 +123,10 @@ class Finding:
         causes = self.alternative.causes[:, found.trial.shape]
         if self.alternative.is_in_time:
             return np.ones(len(x)), found.scale + found.amounts[0] * causes[:, -1]
-        return x, x + causes @ found.amounts / found.scale
+        if self.alternative.kind == "friction":
+            return x, x + causes[:, 0] * self.amount
+        play, band, rate = (np.array([self.amount * (k == self.alternative.kind)]) for k in SIZES)
+        return x, actuate(x, play, band, rate)[:, 0]
 
     def gains(self, *shares: float) -> list[str]:
         """These multiples of the estimate's gain. The first is introduced, and has the unit."""
@@ -203,32 +213,32 @@ def _of_curve(finding: Finding) -> Wording:
 # %% ../../nbs/library/analysis/10_faults.ipynb #ea8ebffc
 def _of_actuator(finding: Finding) -> Wording:
     found, channels, (name, unit) = finding.departure, finding.model.channels, finding.label
-    kind, share = finding.alternative.kind, found.amounts[0] / found.scale
+    kind, amount = finding.alternative.kind, finding.amount
     subject, larger = f"the input {name} seems to", "Use moves that are large beside that"
     measure = "or log what the actuator really does and pass that as the input."
 
-    def about(amount: float) -> str:
-        return f"about {roughly(amount, amount, unit)}"
+    def about(value: float) -> str:
+        return f"about {roughly(value, value, unit)}"
 
     match kind:
         case "backlash":
-            loss, gain = about(finding.value * share), finding.gains(found.scale)[0]
+            loss, gain = about(amount), finding.gains(found.scale)[0]
             clause = f"{subject} lose {loss} to backlash at each reversal, with {gain} beyond that"
             return Wording(kind, clause, f"{larger}, {measure}", abs(1 - 1 / found.scale))
         case "stiction":
-            ignored = f"demands of less than {about(finding.value)} are ignored"
+            ignored = f"demands of less than {about(amount)} are ignored"
             return Wording(
                 kind,
                 f"{subject} stick by friction (stiction), so {ignored}",
                 f"{larger}, {measure}",
             )
         case "rate limit":
-            rate = finding.value / share / (finding.excerpt.stride * (channels.dt or 1))
+            rate = amount / (finding.excerpt.stride * (channels.dt or 1))
             clause = f"{subject} have a rate limit of {about(rate)} per {channels.time_name}"
             return Wording(kind, clause, f"{SMALLER_MOVES}, {measure}")
         case _:
-            clause = f"{subject} lose {about(share)} to friction, which opposes the motion"
-            return Wording(kind, clause, f"{larger}.", abs(2 * share / np.ptp(finding.signal)))
+            clause = f"{subject} lose {about(amount)} to friction, which opposes the motion"
+            return Wording(kind, clause, f"{larger}.", abs(2 * amount / np.ptp(finding.signal)))
 
 
 def _sides(finding: Finding) -> tuple[str, str]:

@@ -23,7 +23,7 @@ from smm_nbdev.analysis.faults import (
     roughly,
 )
 from .residuals import Residuals
-from .score_test import LEAST_DISTORTION, ScoreTest, Trial
+from .score_test import LEAST_DISTORTION, BestShape, ScoreTest
 from ..core.arguments import Array
 from ..core.checks import Check
 from ..core.errors import option
@@ -40,7 +40,7 @@ MIDDLE = np.array([0.1, 0.9])  # of an input's range: the values that are on nei
 SELDOM = 0.05  # of the samples. An ordinary design spends about 3 % between its bounds
 
 
-def _unseen(trial: Trial, excerpt: Excerpt) -> float:
+def _unseen(trial: BestShape, excerpt: Excerpt) -> float:
     """The size of the largest fault of the usual shape that a trial might have missed."""
     (kind, i, values, *_), errors = trial.alternative, VISIBLE * trial.errors
     if kind == "input curve" and len(values) > 1:

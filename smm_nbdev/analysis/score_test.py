@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['ROWS_PER_LAG', 'MOST_LAGS', 'ROWS_PER_START', 'CLOSED_UP', 'START_WEIGHT', 'COLLINEAR', 'FORFEIT', 'DISTINCT', 'TIE',
-           'WORTH_REFINING', 'REFINEMENTS', 'LEAST_DISTORTION', 'WEAK_INPUT', 'FEWEST_DOF', 'WhitenedFit', 'Trial',
+           'WORTH_REFINING', 'REFINEMENTS', 'LEAST_DISTORTION', 'WEAK_INPUT', 'FEWEST_DOF', 'WhitenedFit', 'BestShape',
            'Departure', 'ScoreTest']
 
 # %% ../../nbs/library/analysis/09_score_test.ipynb #f78cd3a5
@@ -119,8 +119,8 @@ FORFEIT = 0.02
 DISTINCT = 1e-8  # of a cause's squared length. If less is left beside the linear columns, it is one
 
 
-class Trial(NamedTuple):
-    """An alternative's best shape."""
+class BestShape(NamedTuple):
+    """The result of one trial of an alternative."""
 
     alternative: Alternative
     effects: Array  # what each of its causes adds to the output, on the known rows
@@ -135,7 +135,7 @@ class Trial(NamedTuple):
         return np.asarray(self.effects[:, self.shape])
 
 
-def _try(fit: WhitenedFit, alternative: Alternative, effects: Array) -> Trial:
+def _try(fit: WhitenedFit, alternative: Alternative, effects: Array) -> BestShape:
     whitened = fit.whiten(effects)
     X, (least, most) = fit.beyond(whitened), alternative.amounts
     gram = X.T @ X + np.diag(DISTINCT * np.sum(whitened**2, axis=0) + 1e-200)
@@ -151,14 +151,14 @@ def _try(fit: WhitenedFit, alternative: Alternative, effects: Array) -> Trial:
         k, price = explained.argmax(), 2 * width + 2 * np.log(count)
         forfeit = FORFEIT * (width - alternative.is_in_time)
         score = -fit.dof * np.log(1 - (1 - forfeit) * min(explained[k], 1)) - price
-        trials.append(Trial(alternative, effects, shapes[k], amounts[k], price, score, errors))
+        trials.append(BestShape(alternative, effects, shapes[k], amounts[k], price, score, errors))
     return max(trials, key=lambda x: x.score)
 
 # %% ../../nbs/library/analysis/09_score_test.ipynb #87a1e2f6
 TIE = DECISIVE / 2  # a smaller lead in score does not decide between two kinds
 
 
-def _ranked(fit: WhitenedFit, trials: list[Trial]) -> list[Trial]:
+def _ranked(fit: WhitenedFit, trials: list[BestShape]) -> list[BestShape]:
     tick()
     again = [_try(fit, x.alternative, x.effects) for x in trials]
     return sorted(again, key=lambda x: -x.score - TIE * (x.alternative.kind == "contradiction"))
@@ -174,7 +174,7 @@ FEWEST_DOF = 20  # below this, the noise is too poorly known for a test
 class Departure(NamedTuple):
     """A fault that the log shows. The plant receives `scale` times the input, plus the causes."""
 
-    trial: Trial
+    trial: BestShape
     input: int  # for a fault at the output, the strongest
     scale: float
     amounts: Array
@@ -210,17 +210,17 @@ class ScoreTest:
     def is_possible(self) -> bool:
         return bool(self.knots) and self.null.dof >= FEWEST_DOF
 
-    def _first_trials(self) -> Iterator[Trial]:
+    def _first_trials(self) -> Iterator[BestShape]:
         excerpt = self.excerpt
         for x in alternatives(excerpt, self.knots):
             effects = x.causes if x.input is None else excerpt.through(x.input, x.causes)
             yield _try(self.null, x, effects[excerpt.known])
 
-    def run(self) -> tuple[list[Departure], list[Trial]]:
+    def run(self) -> tuple[list[Departure], list[BestShape]]:
         """Any nonlinearity and any change that the log shows, and each alternative's last trial."""
         fit, trials = self.null, list(self._first_trials())
         found: list[Departure] = []
-        settled: list[Trial] = []
+        settled: list[BestShape] = []
         while trials and (best := max(trials, key=lambda x: x.score)).score > WORTH_REFINING:
             for _ in range(REFINEMENTS):
                 fit = replace(fit, noise=fit.refitted(best.columns).noise)
@@ -235,7 +235,7 @@ class ScoreTest:
         return found, settled + trials
 
     def _judged(
-        self, fit: WhitenedFit, full: WhitenedFit, ranked: list[Trial], needed: float
+        self, fit: WhitenedFit, full: WhitenedFit, ranked: list[BestShape], needed: float
     ) -> Departure | None:
         best, *others = ranked
         excerpt, alternative = self.excerpt, best.alternative
@@ -257,7 +257,7 @@ class ScoreTest:
         scale, amounts = self._sizes(best, i, full.noise)
         return Departure(best, i, scale, amounts, distortion, effect, observed, rivals)
 
-    def _sizes(self, best: Trial, i: int, noise: NoiseModel) -> tuple[float, Array]:
+    def _sizes(self, best: BestShape, i: int, noise: NoiseModel) -> tuple[float, Array]:
         """The coefficients of the input and of the causes, over the estimate's own gain."""
         excerpt = self.excerpt
         columns = np.hstack([excerpt.parts, excerpt.disturbances])[excerpt.known]
