@@ -198,6 +198,7 @@ class Excerpt:
         early = lag_matrix(u, range(first, first + 5))  # around the start of the response
         both = np.column_stack([early[:, 2], part])
         slow = [high_pass(both, share * self.time_scale(i)) for share in TIME_SCALES]
-        twice = self.through(i, _rate_if(self.integrates, part)[:, None])[:, 0]  # moves the poles
+        again = _rate_if(self.integrates, part) / (np.abs(self.h[:, i]).max() or 1)
+        twice = self.through(i, again[:, None])[:, 0]  # moves the poles
         delayed = early, lag_matrix(part, range(3)), lag_matrix(twice, range(3))
         return np.hstack([*slow, *(np.diff(x, axis=1) for x in delayed)])

@@ -19,7 +19,7 @@ from .score_test import Departure
 from ..core.arguments import Array
 from ..core.checks import Check
 from ..core.errors import option
-from ..core.text import quantity, rounded
+from ..core.text import PLAIN_EXPONENTS, quantity, rounded
 from ..models.curve import Curve, curve_basis, span_of
 from ..models.model import Model
 from ..stats.diagnostics import DETECTED
@@ -31,7 +31,10 @@ SERIOUS = 0.2  # twice that, which makes the stated error bars meaningless
 
 def roughly(value: float, spread: float, unit: str | None = None) -> str:
     """The value, to the second digit of `spread`."""
-    return quantity(f"{rounded(value, abs(spread)):f}", unit)
+    number = rounded(value, abs(spread))
+    if number.adjusted() in PLAIN_EXPONENTS:
+        return quantity(f"{number:f}", unit)
+    return quantity(f"{number:e}" if number else "0", unit)
 
 
 def per_cent(share: float) -> str:

@@ -116,7 +116,7 @@ class WhitenedFit:
 
 # %% ../../nbs/library/analysis/09_score_test.ipynb #2d1aee5e
 FORFEIT = 0.02
-DISTINCT = 1e-8  # of a cause's squared length. If less is left beside the linear columns, it is one
+DISTINCT = 1e-8  # a ridge, which silences a cause that the linear columns already hold
 
 
 class BestShape(NamedTuple):
@@ -141,7 +141,7 @@ def _try(fit: WhitenedFit, alternative: Alternative, effects: Array) -> BestShap
     gram = X.T @ X + np.diag(DISTINCT * np.sum(whitened**2, axis=0) + 1e-200)
     cross, simplest = X.T @ fit.errors, alternative.shapes[0]
     inverses = np.linalg.inv(gram[simplest[:, :, None], simplest[:, None]])
-    errors = np.sqrt(fit.squares / fit.dof * np.abs(inverses[:, 0, 0]))
+    errors = np.sqrt(fit.squares / fit.dof) * np.sqrt(np.abs(inverses[:, 0, 0]))
     trials = []
     for shapes in alternative.shapes:
         grams, (count, width) = gram[shapes[:, :, None], shapes[:, None]], shapes.shape
