@@ -117,6 +117,15 @@ def test_a_change_within_a_log_and_between_logs():
     assert re.search("contradict.*experiment 1", found.checks["time invariance"].finding)
 
 
+def test_small_tests_at_two_operating_points():
+    swings = [levels(0) / 5, levels(1) / 5]
+    inputs = [20 + swings[0], 80 + swings[1]]
+    checks = fit(inputs, [lag(x) + noise(k) / 4 for k, x in enumerate(swings)]).checks
+    assert checks["time invariance"].passed and "two levels" not in checks["linearity"].message
+    checks = fit(inputs, [(1 + k / 2) * lag(x) + noise(k) / 4 for k, x in enumerate(swings)]).checks
+    assert numbers(checks["time invariance"].finding) == pytest.approx([2, 0, 3, 1], abs=0.1)
+
+
 def test_the_faulty_channel_is_named_through_gaps():
     u = np.column_stack([levels(1)[::-1], U])
     y = np.column_stack([lag(u[:, 0]), lag(u[:, 0], 0.3) + lag(SATURATED)]) + noise(0)[:, None]

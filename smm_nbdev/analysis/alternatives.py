@@ -107,7 +107,7 @@ MOMENTS = np.arange(1, 16) / 16  # as shares of the rows. They include the joint
 
 
 def _windowed(kind: Fault, excerpt: Excerpt, i: int, values: Array, windows: Array) -> Alternative:
-    u = excerpt.log.u[:, i]
+    u = excerpt.joined(excerpt.log.u[:, i])
     speeds = high_pass(u, excerpt.time_scale(i)), np.diff(u, prepend=u[0])
     causes = np.hstack([windows * x[:, None] for x in (u - u.mean(), *speeds, np.ones(len(u)))])
     table = np.arange(causes.shape[1]).reshape(-1, len(values)).T
@@ -129,7 +129,7 @@ def alternatives(excerpt: Excerpt, knots: Mapping[int, Array]) -> Iterator[Alter
     for i, own in knots.items():
         u = excerpt.log.u[:, i]
         yield from _curve("input curve", i, u, own)
-        yield from _actuators(i, u)
+        yield from _actuators(i, excerpt.joined(u))
         yield _friction(excerpt, i)
         yield from _changes(excerpt, i)
     yield from _curve("output curve", None, excerpt.log.fitted, knots_of(excerpt.log.fitted))

@@ -133,10 +133,23 @@ class Excerpt:
     def known(self) -> Mask:
         return np.asarray(~np.isnan(self.log.e))
 
+    @cached_property
+    def _restarts(self) -> Indices:
+        """The rows that begin another experiment, or follow a long gap."""
+        log, later = self.log, self.starts[1:]
+        is_far = log.sample[later] - log.sample[later - 1] > SHORT_GAP * self.stride
+        return np.asarray(later[is_far | (log.experiment[later] != log.experiment[later - 1])])
+
+    def joined(self, X: Array) -> Array:
+        """X from 0 on, without its jumps at those rows, which the plant never saw."""
+        jumps = np.zeros(X.shape)
+        jumps[0], jumps[self._restarts] = X[0], X[self._restarts] - X[self._restarts - 1]
+        return np.asarray(X - jumps.cumsum(axis=0))
+
     def through(self, i: int, X: Array) -> Array:
         """The model's response to each column of X as input i, from a steady state at X[0]."""
         size = fft.next_fast_len(2 * len(X), real=True)
-        product = fft.rfft((X - X[0]).T, size) * fft.rfft(self.h[:, i], size)
+        product = fft.rfft(self.joined(X).T, size) * fft.rfft(self.h[:, i], size)
         return np.asarray(fft.irfft(product, size)[:, : len(X)].T)
 
     @cached_property
@@ -178,22 +191,20 @@ class Excerpt:
 
     @cached_property
     def disturbances(self) -> Array:
-        i, log, later = int(self.swings.argmax()), self.log, self.starts[1:]
-        gaps = (log.sample[later] - log.sample[later - 1]) / self.stride
-        is_far = (log.experiment[later] != log.experiment[later - 1]) | (gaps > SHORT_GAP)
+        i = int(self.swings.argmax())
         lines = np.vander(np.arange(len(self.h), dtype=float), 2)
         pulse, step = self.pulse[:, i], self.pulse[:, i].cumsum()
         transients = np.column_stack([pulse, step if self.integrates else step - step[-1]])
         return np.column_stack(
             [
-                self._from_each(np.r_[0, later[is_far]], lines),
+                self._from_each(np.r_[0, self._restarts], lines),
                 self._from_each(self.starts, transients),
-                log.fitted - self.parts.sum(axis=1),  # the initial state that was found before
+                self.log.fitted - self.parts.sum(axis=1),  # the initial state found before
             ]
         )
 
     def corrections(self, i: int) -> Array:
-        u, part = self.log.u[:, i] - self.log.u[0, i], self.parts[:, i]
+        u, part = self.joined(self.log.u[:, i]), self.parts[:, i]
         first = max(onset(self.pulse[:, i], BEGUN) - 2, int(self.h[0, i] == 0))
         early = lag_matrix(u, range(first, first + 5))  # around the start of the response
         both = np.column_stack([early[:, 2], part])

@@ -6,7 +6,7 @@
 __all__ = ['BLIND', 'VISIBLE', 'MIDDLE', 'SELDOM', 'MATTERING_INPUT', 'REPEAT', 'sampled_inputs', 'Linearity']
 
 # %% ../../nbs/library/analysis/11_linearity.ipynb #d9eec515
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -63,11 +63,11 @@ def _has_two_levels(u: Array) -> bool:
     return bool(np.mean((inner[0] < u) & (u < inner[1])) < SELDOM)
 
 
-def _untested(model: Model, i: int, u: Array) -> Check:
+def _untested(model: Model, i: int, u: Array, has_two_levels: bool) -> Check:
     """Why input i, with the values u, leaves linearity undecided."""
     name, unit = in_sentence(model.channels.input_names[i]), model.channels.input_units[i]
     remedy = f"To test it, design the next input with {option('check_linearity', True)}."
-    if is_remark := _has_two_levels(u):
+    if has_two_levels:
         low, high = (roughly(x, np.ptp(u) / 10, unit) for x in span_of(u))
         cause = f"{name} keeps to two levels, so the gain is the one between {low} and {high}"
     elif len(knots_of(u)) < 2:
@@ -75,7 +75,7 @@ def _untested(model: Model, i: int, u: Array) -> Check:
     else:
         cause = "the log has too few levels, or too much noise, to show a curve"
     message = f"Linearity was not tested: {cause}. {remedy}"
-    return Check("linearity", None, message, is_remark=is_remark)
+    return Check("linearity", None, message, is_remark=has_two_levels)
 
 # %% ../../nbs/library/analysis/11_linearity.ipynb #858e5c57
 MATTERING_INPUT = 0.1  # of the strongest input's effect on an output
@@ -88,13 +88,18 @@ class Linearity:
 
     model: Model
     inputs: Array
+    two_levels: list[bool]  # whether each input keeps to them
     findings: list[Finding]
     unseen_curves: dict[int, float]  # for each input that moves an output
     unseen_changes: dict[int, float]
 
     @classmethod
     def of(cls, model: Model, residuals: Residuals) -> "Linearity":
-        found = cls(model, sampled_inputs(residuals.data), [], {}, {})
+        inputs = sampled_inputs(residuals.data)
+        # Small tests at two operating points look like two levels only when they are pooled.
+        alone = sampled_inputs(replace(residuals.data, runs=[residuals.data.longest]))
+        two_levels = [all(map(_has_two_levels, both)) for both in zip(inputs.T, alone.T)]
+        found = cls(model, inputs, two_levels, [], {}, {})
         knots = [knots_of(u) for u in found.inputs.T]
         for j in range(len(model.terms)):
             if excerpt := Excerpt.of(model, residuals, j):
@@ -128,8 +133,8 @@ class Linearity:
             is_blind = max(self.unseen_changes.values()) > BLIND
             return Check(name, None, f"{finding}. {REPEAT}") if is_blind else None
         for i, unseen in self.unseen_curves.items():
-            if unseen > BLIND or _has_two_levels(self.inputs[:, i]):
-                return _untested(self.model, i, self.inputs[:, i])
+            if unseen > BLIND or self.two_levels[i]:
+                return _untested(self.model, i, self.inputs[:, i], self.two_levels[i])
         return None
 
     def _check(self, name: str, is_in_time: bool) -> Check:
