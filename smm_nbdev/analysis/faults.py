@@ -227,7 +227,9 @@ def _of_actuator(finding: Finding) -> Wording:
         case "backlash":
             loss, gain = about(amount), finding.gains(found.scale)[0]
             clause = f"{subject} lose {loss} to backlash at each reversal, with {gain} beyond that"
-            return Wording(kind, clause, f"{larger}, {measure}", abs(1 - 1 / found.scale))
+            # The estimate's gain may be off for other reasons, so blame the play only for its part.
+            bias = min(abs(1 - 1 / found.scale), amount / finding.signal.std())
+            return Wording(kind, clause, f"{larger}, {measure}", float(bias))
         case "stiction":
             ignored = f"demands of less than {about(amount)} are ignored"
             return Wording(

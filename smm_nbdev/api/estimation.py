@@ -175,7 +175,7 @@ def estimate(
         Fit a static curve before each input of the linear plant (a Hammerstein model), for a
         saturation, a deadband or a square law. The input needs more than two levels. The curve
         spans as much as the logged input does, so the gain is the average between the lowest and
-        the highest input. See `Estimate.input_curve`. The fit takes about four times as long.
+        the highest input. See `Estimate.input_curve`. The fit takes two or three times as long.
     progress : bool
         Show a progress bar if the fit takes more than two seconds.
 
