@@ -7,17 +7,20 @@ __all__ = ['FORCE_HELP', 'N_PAST_HELP', 'number', 'build_parser', 'main']
 
 # %% ../nbs/library/02_cli.ipynb #d41d8cd9
 import argparse
+import logging
+import os
 import re
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
 
 from . import __version__
 from .core.choices import FORM_NAMES, METHODS, SOLVERS, TARGETS, TargetName
-from .core.errors import SolverError, as_argument, collecting, spelling
+from .core.errors import SolverError, as_argument, collecting, printable, spelling
 
 # %% ../nbs/library/02_cli.ipynb #13274fd9
 class _Parser(argparse.ArgumentParser):
@@ -28,7 +31,7 @@ class _Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"-(\.?\d|inf)")  # so that -1e-3 is no option
 
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"smm: error: {message} (see {self.prog} --help)\n")
+        self.exit(2, f"smm: error: {printable(message)} (see {self.prog} --help)\n")
 
 
 _Commands: TypeAlias = "argparse._SubParsersAction[_Parser]"
@@ -43,8 +46,13 @@ def number(word: str) -> float | None:
     return None if word.lower() == "none" else float(word)
 
 
+def _path(word: str) -> Path:
+    """Quotes, or the shell of Windows, leave a ~ for us to expand."""
+    return Path(os.path.expanduser(word))
+
+
 def _target(word: str) -> TargetName | Path:
-    return next((name for name in TARGETS if name == word), Path(word))
+    return next((name for name in TARGETS if name == word), _path(word))
 
 
 def _add_constraints(parser: argparse.ArgumentParser) -> None:
@@ -66,7 +74,7 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
     solvers = "ipopt solves the paper's programme (default: auto, which means reduced)"
     add("--solver", choices=SOLVERS, default="auto", help=solvers)
     add("--starts", type=int, metavar="N", help="starting inputs to try (default: automatic)")
-    add("--u0", type=Path, metavar="FILE", help="a file with a first input to start from")
+    add("--u0", type=_path, metavar="FILE", help="a file with a first input to start from")
     add("--time-limit", type=float, metavar="SECONDS", help="time allowed for one IPOPT solve")
     seed = "seed of the random starting inputs (default: 0)"
     add("--seed", type=int, default=0, dest="rng", metavar="SEED", help=seed)
@@ -86,7 +94,7 @@ def _add_design(commands: _Commands) -> None:
     )
     add = parser.add_argument_group("the test").add_argument
     count = partial(add, type=int, metavar="N")
-    add("file", type=Path, metavar="FILE", help="the CSV file to write")
+    add("file", type=_path, metavar="FILE", help="the CSV file to write")
     count("--samples", required=True, dest="n_samples", help="length of the test")
     count("--lags", required=True, dest="n_lags", help="impulse response coefficients to find")
     objective = (
@@ -101,7 +109,7 @@ def _add_design(commands: _Commands) -> None:
 
     add = parser.add_argument_group("what is known of the plant").add_argument
     baseline = "a rough model, written by smm estimate --json or --csv"
-    add("--baseline", type=Path, metavar="FILE", help=baseline)
+    add("--baseline", type=_path, metavar="FILE", help=baseline)
     add("--pooled", action="store_true", help="plan to analyse this test with the baseline's test")
     noise = "variance of the output noise, once or for each output (default: the baseline's)"
     add("--noise-var", type=number, action="append", metavar="VAR", help=noise)
@@ -111,13 +119,13 @@ def _add_design(commands: _Commands) -> None:
     _add_search(parser)
 
     add = parser.add_argument_group("files to write").add_argument
-    add("--plot", type=Path, metavar="FILE", help="save a plot of the input (.png, .pdf or .svg)")
+    add("--plot", type=_path, metavar="FILE", help="save a plot of the input (.png, .pdf or .svg)")
     add("--force", action="store_true", help=FORCE_HELP)
 
 # %% ../nbs/library/02_cli.ipynb #734e73b6
 def _add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the logs").add_argument
-    add("files", type=Path, nargs="+", metavar="FILE", help="one log for each experiment")
+    add("files", type=_path, nargs="+", metavar="FILE", help="one log for each experiment")
     columns = partial(add, nargs="+", metavar="COLUMN")
     columns("--inputs", help="the input columns, by name or by position counted from 0")
     columns("--outputs", help="the output columns, by name or position")
@@ -125,7 +133,10 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add("--time", metavar="COLUMN", help="the time column (default: recognised by its name)")
     add("--no-time", action="store_false", dest="time", default=None, help="use no time column")
     add("--dt", type=float, help="sample time, in place of the file's")
-    add("--resample", type=float, metavar="STEP", help="resample an uneven log at this time step")
+    add("--resample", type=float, metavar="STEP", help="resample or thin a log to this step")
+    moment = "a number in the log's own time, or a timestamp"
+    add("--start", metavar="TIME", help=f"leave out the rows before this time: {moment}")
+    add("--stop", metavar="TIME", help="leave out the rows from this time on")
     add("--sheet", help="the sheet of an Excel workbook")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, if it is unclear")
     add("--skip-gaps", action="store_true", help="work around empty cells and missing rows")
@@ -156,7 +167,7 @@ def _add_estimate(commands: _Commands) -> None:
     add("--n-past", type=int, metavar="L0", help=N_PAST_HELP)
 
     add = parser.add_argument_group("files to write").add_argument
-    save = partial(add, type=Path, metavar="FILE")
+    save = partial(add, type=_path, metavar="FILE")
     save("--report", help="save one HTML page to send to a colleague")
     save("--csv", help="save the coefficients and their standard errors")
     save("--json", help="save the model, for smm design --baseline")
@@ -202,29 +213,51 @@ def _as_flag(arguments: argparse.Namespace, name: str, value: object) -> str:
     return " ".join([f"--{flag}", *words])
 
 
-def _one_line(message: object) -> str:
-    return " ".join(str(message).split())
+def _say(kind: str, message: object) -> None:
+    with suppress(OSError):  # there is nowhere left to report that
+        print(f"smm: {kind}: {printable(' '.join(str(message).split()))}", file=sys.stderr)
+
+
+@contextmanager
+def _others_quiet() -> Iterator[None]:
+    """The command owns its process. Filters and handlers that are already set keep priority."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", append=True)
+        logging.root.addHandler(handler := logging.NullHandler())
+        try:
+            yield
+        finally:
+            logging.root.removeHandler(handler)
+
+
+def _show(report: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"  # a legacy console may lack a name's letters
+    text = "\n".join(map(printable, report.split("\n")))
+    try:
+        print(text.encode(encoding, "replace").decode(encoding), flush=True)
+    except OSError as error:
+        with suppress(OSError):
+            sys.stdout.close()  # or Python would complain again as it exits
+        if not isinstance(error, BrokenPipeError):  # a reader such as head has seen enough
+            raise OSError(f"The summary could not be printed: {error.strerror}.") from None
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the `smm` command, and return its exit code."""
-    arguments = build_parser().parse_args(argv)
     try:
-        from smm_nbdev.commands import COMMANDS  # only now, so that --help need not wait for SciPy
+        arguments = build_parser().parse_args(argv)
+        with _others_quiet(), collecting() as said, spelling(partial(_as_flag, arguments)):
+            from smm_nbdev.commands import COMMANDS  # only now, so --help need not wait for SciPy
 
-        with collecting() as warnings, spelling(partial(_as_flag, arguments)):
             report = COMMANDS[arguments.command](arguments)
+        for warning in said:
+            _say("warning", warning)
+        _show(report)
     except (ValueError, OSError, SolverError, MemoryError, ImportError) as error:
-        print(f"smm: error: {_one_line(error) or 'Out of memory.'}", file=sys.stderr)
+        if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
+            return 130  # a compiled module reports an interrupted import as a failed one
+        _say("error", str(error) or "Out of memory.")
         return 1
     except KeyboardInterrupt:
         return 130
-    for warning in warnings:
-        print(f"smm: warning: {_one_line(warning)}", file=sys.stderr)
-    encoding = sys.stdout.encoding or "utf-8"  # a legacy console may lack a name's letters
-    try:
-        print(report.encode(encoding, "replace").decode(encoding), flush=True)
-    except BrokenPipeError:  # a reader such as head has seen enough
-        with suppress(BrokenPipeError):
-            sys.stdout.close()  # or Python would complain again as it exits
     return 0

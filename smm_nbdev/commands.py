@@ -8,36 +8,47 @@ __all__ = ['COMMANDS']
 # %% ../nbs/library/03_commands.ipynb #2d540a87
 import argparse
 import math
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .api.baseline import Baseline, read_baseline
 from .api.design import design_input
 from .api.design_options import DesignArguments
+from .api.design_result import Design
 from .api.estimation import estimate
 from .api.record import read_record, read_signals
 from .core.arguments import as_number
 from .core.choices import TARGETS
 from .core.errors import option, warn
-from .io.formats import replacing
+from .data.channels import distinct
+from .io.formats import replacing, write_table
 from .studies.workflow import demo
 
 # %% ../nbs/library/03_commands.ipynb #2544d870
+def _same_file(a: Path, b: Path) -> bool:
+    if a.exists() and b.exists():
+        return a.samefile(b)
+    return os.path.realpath(a).casefold() == os.path.realpath(b).casefold()  # as it may be stored
+
+
 def _check_targets(
     targets: Sequence[Path | None], sources: Sequence[Path | None], force: bool
 ) -> None:
-    taken = [path.resolve() for path in sources if path]
+    taken = list(filter(None, sources))
     for path in filter(None, targets):
-        if path.resolve() in taken:
+        if any(_same_file(path, other) for other in taken):
             raise ValueError(f"{path} is already in use by this command. Choose another name.")
         if path.exists() and not force:
             raise ValueError(f"{path} exists. Choose another name, or pass --force to replace it.")
-        if not path.resolve().parent.is_dir():
+        if not Path(os.path.realpath(path)).parent.is_dir():
             raise ValueError(f"The folder {path.parent} does not exist. Create it first.")
-        taken.append(path.resolve())
+        taken.append(path)
 
 
 def _save_plot(draw: Callable[[], object], path: Path | None) -> None:
@@ -79,6 +90,14 @@ def _sample_time(given: float | None, baseline: Baseline | None) -> float:
     return dt
 
 
+def _write_design(path: Path, design: Design, dt: float) -> None:
+    channels = design._channels
+    unit = channels.time_unit if channels.dt else None
+    header = distinct([f"time ({unit})" if unit else "time", *channels.labels[0]])
+    times, inputs = dt * np.arange(len(design.u)), design.u.reshape(len(design.u), -1)
+    write_table(path, list(zip(header, [times, *inputs.T])))
+
+
 def _design(a: argparse.Namespace) -> str:
     later = a.target if isinstance(a.target, Path) else None
     if later and not later.is_file():
@@ -96,8 +115,7 @@ def _design(a: argparse.Namespace) -> str:
     }
     design = design_input(**options)
     _save_plot(design.plot, a.plot)
-    has_names = design.u.ndim > 1 and baseline and baseline.input_names
-    design.to_csv(a.file, dt=dt, name=baseline.input_names if has_names else "u")
+    _write_design(a.file, design, dt)
     return f"{design}\nWrote {a.file}"
 
 # %% ../nbs/library/03_commands.ipynb #7cf9fe0b
@@ -106,7 +124,7 @@ def _estimate(a: argparse.Namespace) -> str:
     if a.kind and not a.plot:
         raise ValueError("--kind says what --plot draws. Add --plot FILE, or leave it out.")
     columns = "inputs", "outputs", "setpoint", "time"
-    reading = *columns, "dt", "resample", "sheet", "decimal", "skip_gaps"
+    reading = *columns, "dt", "resample", "start", "stop", "sheet", "decimal", "skip_gaps"
     fitting = "n_lags", "method", "n_past", "noise_var", "offset", "skip_gaps"
     records = [read_record(path, **{x: getattr(a, x) for x in reading}) for path in a.files]
     result = estimate(records, **{x: getattr(a, x) for x in fitting})

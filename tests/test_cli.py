@@ -1,5 +1,9 @@
 """The command line gives the library's numbers, and loses no file."""
 
+import errno
+import os
+import sys
+
 import numpy as np
 import pytest
 
@@ -104,3 +108,40 @@ def test_a_repeated_limit_of_a_single_channel_is_overridden(tmp_path, capsys):
     assert "the last --power holds" in capsys.readouterr().err
     u = np.loadtxt(tmp_path / "u.csv", delimiter=",", skiprows=1)[:, 1]
     assert np.mean(u**2) == pytest.approx(4)
+
+
+@pytest.mark.parametrize("spelling", ["~/log.csv", "link.csv", "twin.csv", "sub/../log.csv"])
+def test_a_log_is_safe_under_any_of_its_names(spelling, run, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    os.symlink("log.csv", "link.csv"), os.link("log.csv", "twin.csv"), os.mkdir("sub")
+    for line in f"{spelling} --csv log.csv", f"log.csv --json {spelling}":
+        assert "already in use" in run(f"estimate {line} --force")[2]
+    assert "--force" in run(f"{DESIGN} --power 1".replace("u.csv", spelling))[2]
+
+
+def test_a_design_keeps_the_names_and_units_of_its_baseline(run, tmp_path):
+    u = smm.prbs(63)
+    log = smm.Record(u, 2 * u, 0.5, ["valve"], ["flow"], input_units="%", time_unit="min")
+    smm.estimate(log, 3, method="ls").to_json("first.json")
+    assert run(f"{DESIGN} --power 1 --baseline first.json")[0] == 0
+    assert (tmp_path / "u.csv").read_text().startswith("time (min),valve (%)\n0.0,")
+
+
+def test_a_full_disk_and_control_characters(run, tmp_path, monkeypatch):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    log, line = (
+        tmp_path / "log.csv",
+        "estimate log.csv --lags 13 --method ls --outputs 1 --inputs 2",
+    )
+    log.write_text(log.read_text().replace("T1", "T\x1b]0;x\x07").replace("Q1", "\x9bQ"))
+    for code, out, err in run(line), run(line + " 3 --start 5"), run("estimate log.csv"):
+        assert (out + err).replace("\n", "").isprintable() and (out or code)
+    monkeypatch.setattr(type(log), "replace", full)
+    assert "h.csv was not written: No space left" in run(line + " --csv h.csv")[2]
+    assert os.listdir() == ["log.csv"]
+    monkeypatch.setattr(sys.stdout, "write", full)
+    monkeypatch.setattr(sys.stdout, "close", full)
+    assert main(line.split()) == 1
+    monkeypatch.undo()

@@ -165,6 +165,21 @@ def test_timestamps_over_noon_and_midnight(start, form, read):
     assert read(times.strftime(form)).dt == 450
 
 
+@pytest.mark.parametrize("form", ["%Y-%m-%d %H:%M:%S %Z", "%F %T %z %Z", "%a %b %d %T %Z %Y"])
+@pytest.mark.parametrize(
+    ("day", "zone"), [("2026-10-25", "Europe/Berlin"), ("2026-03-08", "America/New_York")]
+)
+def test_named_zones_bridge_a_change_of_the_clocks(day, zone, form, read):
+    assert read(pd.date_range(day, periods=40, freq="10min", tz=zone).strftime(form)).dt == 600
+
+
+def test_an_unknown_zone_matters_only_beside_another(read):
+    times = pd.date_range("2026-03-01", periods=40, freq="10min").strftime("%F %T XYZ")
+    assert read(times).dt == 600
+    with pytest.raises(ValueError, match=r"zones \['UTC', 'XYZ'\]"):
+        read([*times[:20], *times[20:].str.replace("XYZ", "UTC")])
+
+
 def test_summer_time_days_and_a_date_beside_the_time(read):
     assert read(pd.date_range("2026-03-29", periods=99, freq="h", tz="Europe/Zurich")).dt == 3600
     assert read(pd.date_range("2026-01-01", periods=99).strftime("%d/%m/%Y")).dt == 86_400
@@ -225,7 +240,7 @@ def test_resampling_an_even_log_at_its_own_step_changes_nothing(read):
     assert np.array_equal(epoch.u, U)
     with pytest.warns(smm.DataWarning, match="unit of the time column"):
         read(range(0, 2000, 100), resample=0.1)
-    with pytest.warns(smm.DataWarning, match=r"keeps .* changes of u"):
+    with pytest.warns(smm.DataWarning, match="removes most of the variance of u"):
         read(range(3000), resample=5)
     with pytest.raises(ValueError, match=r"limit is 10,000,000\. Use a longer step for resample"):
         read(range(3000), resample=1e-9)

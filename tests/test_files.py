@@ -1,5 +1,6 @@
 """Logs as loggers and spreadsheets write them, and the tables that we write."""
 
+import gzip
 import pickle
 
 import dialects
@@ -67,6 +68,7 @@ NAMED = {
     "clock": stamped("23:", "00:"),
     "date and clock": stamped("2026-01-31,23:", "2026-02-01,00:", "date,time,heat,temp"),
     "excel's hint": "sep=;\n" + CLEAN.replace(",", ";"),
+    "a line of JSON above": '{"rig": 3}\n' + CLEAN,
     "footer": CLEAN + "\nEnd of log\nRows: 6",
     "numbers in the title": "2026-03-01,10:00:00,3\n" + CLEAN,
     "statistics": CLEAN + "\nMean,35.75,217\nmax,80,1234.25",
@@ -138,6 +140,16 @@ def test_a_decimal_comma_that_shows_late(tmp_path):
         read(tmp_path, "\n".join([*lines, "1\t1.234"]))
 
 
+def test_columns_that_were_not_chosen_are_not_converted(tmp_path, monkeypatch):
+    rows = [f"{k},{k / 2},{u},ERR,{y},7" for k, (u, y) in enumerate(zip(U, Y))]
+    content, kinds, parse = "\n".join(["n,time,a,b,c,d", *rows]), [], text._parse
+    monkeypatch.setattr(text, "_parse", lambda *x, **y: kinds.append(x[2]) or parse(*x, **y))
+    assert_clean(read(tmp_path, content, inputs="a", outputs=4))
+    assert [[k for k, kind in x.items() if kind == "S1"] for x in kinds] == [[3, 5]]
+    with pytest.raises(ValueError, match="Row 7 has 7 cells"):
+        read(tmp_path, content + ",5", inputs="a", outputs="c")
+
+
 def test_no_header_and_positions(tmp_path):
     assert_clean(read(tmp_path, BODY))
     assert read(tmp_path, BODY, inputs=2, outputs=1).u.tolist() == Y
@@ -181,6 +193,30 @@ def test_labview_with_comments_segments_and_a_time_for_each_channel(separator, t
 
 
 @pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ("Delta_X\t0.5\t1", r"sample times of 0\.5 and 1"),
+        ("Delta_X\t0.5\t0.5\nX0\t0\t1", "start 1 s apart"),
+        (
+            "Delta_X\t0.5\t0.5\nDate\t2026/03/01\t2026/03/01\nTime\t09:00:00,5\t09:00:01,5",
+            "1 s apart",
+        ),
+    ],
+)
+def test_labview_channels_with_their_own_step_or_start(settings, message, tmp_path):
+    rows = [f"\t{u}\t{y}\n" for u, y in zip(U, Y)]
+    content = labview([rows], "F\ta", columns="No").replace("Delta_X\t0.5\t0.5", settings)
+    for options in {}, {"dt": 0.1}, {"time": False}:
+        with pytest.raises(ValueError, match=message):
+            read(tmp_path, content, **options)
+    record = read(tmp_path, content, resample=0.5)
+    if "apart" in message:
+        assert (record.u.tolist(), record.y.tolist()) == (U[2:], Y[:4])
+    else:
+        assert (record.u.tolist(), record.y[::2].tolist()) == (U, Y[:3])
+
+
+@pytest.mark.parametrize(
     ("header", "inputs", "outputs"),
     [
         ("encoder(steps),inputSignal(8bits)", [1], [0]),
@@ -188,6 +224,9 @@ def test_labview_with_comments_segments_and_a_time_for_each_channel(separator, t
         ("temp,heater_input", [1], [0]),
         ("Output (V),supply", [1], [0]),
         ("Vout,Vin", [1], [0]),
+        ("ADC0,DAC0", [1], [0]),
+        ("ADC input,ambient,DAC output", [2], [0]),
+        ("ADC Vout,ADC Vin", [1], [0]),
         ("Output_PWM,rpm", [0], [1]),
         ("steam flow,heat duty", [0], [1]),
         ("V(out),V(in)", [1], [0]),
@@ -308,18 +347,27 @@ def test_excel_rows_and_sheets(tmp_path):
         (BODY.replace("21.5", "ERR"), "Row 1 of column 2 holds 'ERR'"),
         (CLEAN.replace("24.75", "24,75"), "Row 6 has 4 cells"),
         (CLEAN.replace("-5.5,", "").replace(",", " "), "Row 4 has 2 cells"),
-        (CLEAN + CLEAN, "Row 8 of heat holds 'heat'"),
+        (CLEAN + CLEAN, "Row 8 of time holds 'time'"),
         (
             CLEAN.replace("\n", ",1\n").replace("temp,1", "temp,fan"),
             "1: 'heat', 2: 'temp', 3: 'fan'",
         ),
-        (CLEAN + "OVER,OVER,OVER\n" * 60, "Row 8 of heat holds 'OVER'"),
+        (CLEAN + "OVER,OVER,OVER\n" * 60, "Row 8 of time holds 'OVER'"),
         ("u,y\n1,2\n3,4\n2,3,mean\n", "Row 4 has 3 cells"),
         ("heater,T_in,T_out\n5,2,3\n1,5,2\n", "not clear"),
-        ("time,a\n0,5\n1,7\n2,3\n", "not clear"),
+        ("time,a\n0,5\n1,7\n2,3\n", "only one signal, 'a'"),
         ("a\tb\n1,234\t1\n2,500\t5\n1,100\t2\n", "decimal="),
         ("", "No rows of numbers"),
-        (b"\xd0\xcf\x11\xe0\x00\x01" * 9, "not a text file"),
+        (b"\x07\xcf\x11\xe0\x00\x01" * 9, "not a text file"),
+        (b"\xd0\xcf\x11\xe0\x00\x01" * 9, r"an \.xls or encrypted workbook"),
+        (gzip.compress(CLEAN.encode()), "is compressed"),
+        ("[\n[0, 1, 2],\n[1, 3, 4],\n[2, 1, 5]\n]", "is JSON"),
+        ('{"t": 0, "u": 1, "y": 2}\n{"t": 1, "u": 0, "y": 3}\n'.encode("utf-16"), "is JSON"),
+        ("    -1\n    58\nforce\nNONE\n 1.0 2.0\n 3.0 4.0\n    -1\n", "universal file"),
+        ('<?xml version="1.0"?>\n<r>1,2</r>', "is XML"),
+        ("u,y,u,y\n1,2,3,4\n0,1,5,2\n", "several runs"),
+        ("Run 1,,Run 2,\nPWM,response,PWM,response\n1,2,3,4\n0,1,5,2\n", "several runs"),
+        (CLEAN.replace("heat", "he\x1bat").replace("-5.5", ""), r"Row 4 of he\\x1bat is empty"),
     ],
     ids=lambda x: x if len(x) < 40 else "",
 )
@@ -366,6 +414,19 @@ def test_a_design_file_reads_back_exactly(tmp_path):
         and record.dt == 0.1
         and record.input_names == ("=volts",)
     )
+
+
+def test_channels_of_one_name_keep_their_columns(tmp_path):
+    u = smm.prbs(63)
+    found = smm.estimate(
+        smm.Record(u, np.c_[u, 3 * u + np.r_[0, u[:-1]]], 1, ["a"], ["T", "T"]), 12, method="ls"
+    )
+    found.to_csv(path := tmp_path / "h.csv")
+    baseline = smm.read_baseline(path)
+    assert baseline.output_names == ("T", "T.1") and np.allclose(baseline.h[0].ravel(), [1, 3])
+    path.write_text(path.read_text().replace("T.1", "T"))
+    with pytest.raises(ValueError, match="two columns 'h' of the same name"):
+        smm.read_baseline(path)
 
 
 def test_names_stay_text(tmp_path):

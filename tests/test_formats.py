@@ -3,6 +3,8 @@
 import datetime
 import struct
 import sys
+import tracemalloc
+import warnings
 import wave
 import zipfile
 from pathlib import Path
@@ -278,6 +280,136 @@ def test_tdms_with_a_time_channel_or_a_late_start(tmp_path):
     with pytest.raises(ValueError, match="start 2 s apart"):
         read(*channels)
     assert read(*channels, resample=0.5).u[: N - 4].tolist() == U[4:].tolist()
+
+
+def tdms(folder, *channels):
+    with nptdms.TdmsWriter(folder / "log.tdms") as file:
+        file.write_segment([nptdms.ChannelObject(*channel) for channel in channels])
+    return folder / "log.tdms"
+
+
+def waveform(step, late=0, **more):
+    start = np.datetime64("2026-03-01T09:00:00") + np.timedelta64(late, "s")
+    return {"wf_increment": float(step), "wf_start_time": start, **more}
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"dt": 0.1}, {"time": "t"}, {"time": "t", "resample": 1}, {"start": 5}]
+)
+@pytest.mark.parametrize(
+    ("other", "message"),
+    [
+        (waveform(1, late=5), "start 5 s apart"),
+        (waveform(1000, wf_xunit_string="ms", wf_start_offset=3000.0), "start 3 s apart"),
+        (waveform(1.015), r"sample times of 1 and 1\.015"),
+    ],
+)
+def test_tdms_time_bases_must_agree_whatever_is_passed(other, message, options, tmp_path):
+    path = tdms(tmp_path, ("g", "u", U, waveform(1)), ("g", "y", Y, other), ("h", "t", 2 * T))
+    with pytest.raises(ValueError, match=message):
+        smm.read_record(path, **options)
+
+
+def test_tdms_at_1_hz_beside_a_faster_channel(tmp_path):
+    fast = waveform(500, late=2, wf_xunit_string="ms")
+    path = tdms(tmp_path, ("g", "u", U, fast), ("g", "y", Y, waveform(1)))
+    record = smm.read_record(path, resample=0.5)
+    assert record.u.tolist() == U.tolist() and record.y[::2].tolist() == Y[2:22].tolist()
+    record = smm.read_record(path, resample=0.5, start="2026-03-01 10:00:04+01:00", stop=6)
+    assert record.u.tolist() == U[4:8].tolist() and record.y[0] == Y[4]
+
+
+def test_tdms_runs_scales_and_a_file_cut_short(tmp_path, caplog):
+    odd = {"NI_Number_Of_Scales": 1, "NI_Scale[0]_Scale_Type": "Reciprocal"}
+    twice = odd | {"NI_Scale[0]_Scale_Type": "Linear", "NI_Scale[0]_Linear_Slope": 2.0}
+    twice["NI_Scale[0]_Linear_Y_Intercept"] = 0.0
+    runs = [("A", "u", U), ("A", "y", Y / 2, twice), ("B", "u", U), ("B", "y", Y, odd)]
+    path = tdms(tmp_path, *runs)
+    with pytest.raises(ValueError, match=r"several runs.*'B/y'"):
+        smm.read_record(path)
+    assert_read(smm.read_record(path, inputs="A/u", outputs="A/y"), None)
+    with pytest.raises(ValueError, match=r"raw values with the scale \['Reciprocal'\]"):
+        smm.read_record(path, inputs="B/u", outputs="B/y")
+    path.write_bytes(path.read_bytes()[:-80])
+    with pytest.warns(smm.DataWarning, match="end of the recording is missing"):
+        assert_read(smm.read_record(path, inputs="A/u", outputs="A/y"), None)
+    assert not caplog.records
+
+
+def test_other_libraries_stay_quiet(tmp_path):
+    scipy.io.wavfile.write(sound := tmp_path / "log.wav", 2, np.c_[U, Y])
+    body = sound.read_bytes()[8:] + b"bext" + struct.pack("<I", 6) + bytes(6)
+    sound.write_bytes(b"RIFF" + struct.pack("<I", len(body)) + body)
+    path = workbook(tmp_path, [["time", "u", "y"], *zip(T, U, Y)])
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(tmp_path / "bare.xlsx", "w") as new:
+        for name in old.namelist():  # without styles, as many loggers write it
+            new.writestr(name, b"<styleSheet/>" if name == "xl/styles.xml" else old.read(name))
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        filters = list(warnings.filters)
+        assert_read(smm.read_record(sound)), assert_read(smm.read_record(new.filename))
+        assert not said and warnings.filters == filters
+    sound.write_bytes(sound.read_bytes()[: -14 - 32])
+    with pytest.warns(smm.DataWarning, match="end of the recording is missing"):
+        assert_read(smm.read_record(sound), u=U[:-2], y=Y[:-2])
+
+
+def test_refusals_name_their_cause(tmp_path):
+    scipy.io.wavfile.write(tmp_path / "mono.wav", 8000, U)
+    np.savetxt(tmp_path / "text.mat", np.c_[U, Y])
+    frame = pd.DataFrame({"a": U, "b": Y, "joints": [[x, x] for x in Y]})
+    frame.to_parquet(lists := tmp_path / "lists.parquet")
+    for name, message in ("mono.wav", "only one signal, 'mono'"), ("text.mat", "is plain text"):
+        with pytest.raises(ValueError, match=message):
+            smm.read_record(tmp_path / name)
+    for source in frame, lists:
+        assert_read(smm.read_record(source, inputs="a", outputs="b"), None)
+        for options in {}, {"inputs": "a", "outputs": "joints"}:
+            with pytest.raises(ValueError, match="'joints' holds a list"):
+                smm.read_record(source, **options)
+
+
+def test_parquet_keeps_a_range_as_its_index_and_several_levels_of_names(tmp_path):
+    names = pd.MultiIndex.from_tuples([("valve", "%"), ("flow", "L/min")])
+    frame = pd.DataFrame(np.c_[U, Y], pd.RangeIndex(0, 5 * N, 5, name="time (ms)"), names)
+    frame.to_parquet(tmp_path / "log.parquet", row_group_size=7)
+    assert_read(record := smm.read_record(tmp_path / "log.parquet"), 5)
+    assert record.output_units == ("L/min",)
+
+
+BULK = np.zeros((100_000, 20))  # 16 MB
+WITH_BULK = {
+    "a.npz": lambda path: np.savez_compressed(path, u=U, y=Y, bulk=BULK),
+    "a.mat": lambda path: save_v7(path, {"bulk": BULK, "struct": {"x": BULK}, "u": U, "y": Y}),
+    "b.mat": lambda path: save_v73(path, {"bulk": BULK, "u": U, "y": Y}),
+    "a.tdms": lambda path: tdms(
+        path.parent, ("g", "u", U), ("g", "y", Y), ("g", "bulk", BULK.ravel())
+    ).rename(path),
+}
+
+
+@pytest.mark.parametrize("name", WITH_BULK)
+def test_what_was_not_asked_for_is_not_unpacked(name, tmp_path, monkeypatch):
+    WITH_BULK[name](path := tmp_path / name)
+    monkeypatch.setattr(tables, "MAX_BYTES", 500_000)
+    assert_read(smm.read_record(path), None)
+    with pytest.raises(ValueError, match=r"With bulk, the file has .* bytes when unpacked"):
+        smm.read_record(path, inputs="u", outputs="bulk", time=False)
+    monkeypatch.undo()
+    tracemalloc.start()
+    assert_read(smm.read_record(path, inputs="u", outputs="y"), None)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < BULK.nbytes / 10
+
+
+def test_repeated_text_in_parquet_counts_at_its_full_size(tmp_path, monkeypatch):
+    frame = pd.DataFrame({"u": U, "y": Y, "state": "x" * 100_000})
+    frame.to_parquet(path := tmp_path / "log.parquet")
+    monkeypatch.setattr(tables, "MAX_BYTES", 1_000_000)
+    assert_read(smm.read_record(path), None)
+    with pytest.raises(ValueError, match="With 'state', the file has"):
+        smm.read_record(path, inputs="state", outputs="y")
 
 
 @pytest.mark.parametrize(

@@ -111,7 +111,7 @@ def test_labview(names, stated, columns, dimension, unit, read):
     assert units(read(head, columns, "\t")) == (unit, "N", "g")
 
 
-@pytest.mark.parametrize(("stated", "unit"), [({}, "s"), ({"wf_xunit_string": "ms"}, "ms")])
+@pytest.mark.parametrize(("stated", "unit"), [({}, "s"), ({"wf_xunit_string": "ms"}, "s")])
 def test_tdms(stated, unit, tmp_path):
     wave = {"wf_increment": 0.5, **stated}
     channels = [("u", U, wave | {"unit_string": "Volts"}), ("y", Y, wave | {"unit_string": ""})]

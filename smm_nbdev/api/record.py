@@ -6,19 +6,23 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Protocol, cast
+from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol, cast
 
 import numpy as np
 
 from ..core.arguments import Array, Step, as_choice, as_flag, as_step
-from ..core.runtime import showing, waiting
+from ..core.runtime import alone_in_pandas, showing, waiting
 from ..data.channels import Channels, Labelled, labels_of
+from ..data.grid import ALL_TIME
 from ..data.indexes import is_pandas
 from ..data.names import bare, with_sampling
-from ..io.formats import frame_table, read_table
+from ..io.formats import frame_table, open_table
+from ..io.range import Moment, cut
 from smm_nbdev.io.roles import (
     Columns,
     TimeKind,
@@ -26,19 +30,28 @@ from smm_nbdev.io.roles import (
     find,
     is_signal,
     listing,
+    plainly_named,
     time_columns,
     unit_of,
     widened,
 )
+from ..io.sources import Source
 from ..io.tables import Table, filled_numbers
-from ..io.timing import clock_of, named_clock, on_new_grid, on_own_grid, timed_signals
+from smm_nbdev.io.timing import (
+    Clock,
+    clock_of,
+    named_clock,
+    on_new_grid,
+    on_own_grid,
+    timed_signals,
+)
 from ..report.plots import AxesLike, get_axes, legible, plot_text, set_ylabel
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # %% auto #0
-__all__ = ['Record', 'Frame', 'read_record', 'read_signals']
+__all__ = ['Record', 'Frame', 'Roles', 'read_record', 'read_signals']
 
 # %% ../../nbs/library/api/02_record.ipynb #b8a16d72
 @dataclass(frozen=True, repr=False, eq=False)
@@ -166,33 +179,40 @@ class Frame(Protocol):
     def index(self) -> object: ...
 
 
-def _table(source: object, sheet: str | None, decimal: str | None) -> Table:
+@contextmanager
+def _opened(
+    source: object, choices: list[str | int], sheet: str | None, decimal: str | None
+) -> Iterator[Table]:
     if isinstance(source, str | os.PathLike):
-        table = read_table(Path(source).expanduser(), sheet, decimal)
+        with open_table(Source(Path(os.path.expanduser(source)), choices, sheet, decimal)) as table:
+            yield table
     elif is_pandas(source) and source.ndim == 2:
-        table = frame_table(cast("pd.DataFrame", source))
+        with alone_in_pandas():
+            yield frame_table(cast("pd.DataFrame", source))
     else:
         raise ValueError(
             f"A record is read from a file's name or a DataFrame, not a {type(source).__name__}. "
             "For arrays, use Record(u, y, dt)."
         )
-    if len(table.rows) < 2:
-        raise ValueError(
-            f"The log has {('no rows', 'only one row')[len(table.rows)]} of data. Record more."
-        )
-    return widened(table)
 
 
-def _without_idle_end(table: Table, chosen: list[int]) -> Table:
-    """The table less any last rows without the chosen signals, where loggers note their events."""
+def _listed(*choices: object) -> list[str | int]:
+    """All the names and positions in these choices of columns."""
+    items = np.concatenate([np.array(x, object).ravel() for x in choices])
+    return [x for x in items if x is not None and x is not False]
+
+
+def _without_idle_end(table: Table, chosen: list[int], used: set[int]) -> Table:
+    """The `used` columns less any last rows without the chosen signals."""
     cells = [table.columns[k].cells for k in chosen]
     if any(x[-1] == x[-1] or len(x) != len(cells[0]) for x in cells):
         return table
     filled = np.flatnonzero(np.any([x == x for x in cells], axis=0))
     end = filled[-1] + 1 if len(filled) > 1 else None
-    return table._replace(
-        columns=[c._replace(cells=c.cells[:end]) for c in table.columns], rows=table.rows[:end]
-    )
+    columns = [
+        c._replace(content=c.cells[:end]) if k in used else c for k, c in enumerate(table.columns)
+    ]
+    return table._replace(columns=columns)
 
 
 def _stacked(channels: list[Array]) -> Array:
@@ -200,6 +220,36 @@ def _stacked(channels: list[Array]) -> Array:
     values = np.ascontiguousarray(channels[0]) if len(channels) == 1 else np.column_stack(channels)
     values.flags.writeable = False
     return values
+
+# %% ../../nbs/library/api/02_record.ipynb #ed435462
+class Roles(NamedTuple):
+    """The columns of each role, a clock for each of them in that order, and any row counters."""
+
+    u: list[int]
+    y: list[int]
+    r: list[int]
+    clocks: list[Clock]
+    counters: list[int]
+
+
+def _roles(
+    table: Table, choices: list[Columns | None], time: str | int | None, is_uneven: bool
+) -> Roles:
+    if (length := max((column.length for column in table.columns), default=0)) < 2:
+        raise ValueError(f"The log has {('no rows', 'only one row')[length]} of data. Record more.")
+    u, y, r, t = ([] if x is None or x is False else find(table, x) for x in (*choices, time))
+    if len(set(taken := u + y + r + t)) < len(taken):
+        raise ValueError(f"A column was chosen twice. Give each one role. {listing(table)}")
+    free = [k for k in range(len(table.columns)) if k not in taken]
+    kinds = {}
+    if named := t and named_clock(table, t, free):
+        kinds = dict.fromkeys(named.columns, TimeKind.NAMED)
+    elif time is None:
+        known = u + y if u and y else [] if u or y else plainly_named(table, free)
+        kinds = time_columns(table, free, is_uneven, known and known + r)
+    u, y = assign(table, [k for k in free if k not in kinds], u, y)
+    clocks = [named or clock_of(table, kinds, k) for k in u + y + r]
+    return Roles(u, y, r, clocks, [k for k in kinds if kinds[k] == TimeKind.COUNTER])
 
 # %% ../../nbs/library/api/02_record.ipynb #09e384c1
 def read_record(
@@ -214,12 +264,15 @@ def read_record(
     skip_gaps: bool = False,
     setpoint: Columns | None = None,
     resample: Step | None = None,
+    start: Moment | None = None,
+    stop: Moment | None = None,
     progress: bool = True,
 ) -> Record:
     """Read a log from a CSV, Excel, MATLAB, NumPy, WAV, Parquet or TDMS file, or a DataFrame.
 
     The delimiter, the header, the time column and the units are recognised. For uneven sampling
-    pass `resample`, and for missing data pass `skip_gaps=True`.
+    pass `resample`, and for missing data pass `skip_gaps=True`. To cut a log pass `start` and
+    `stop`, and to thin it pass `resample`.
 
     Parameters
     ----------
@@ -244,9 +297,17 @@ def read_record(
     setpoint : str, int, or a list of them
         The set-point's column or columns, in a closed-loop log.
     resample : float or timedelta
-        Put an uneven, irregular or event-based log on an even grid with this step. Give it in the
-        unit of the time column, or in seconds for timestamps. Inputs keep their last value,
-        outputs are interpolated linearly, and long gaps become NaN.
+        Put an uneven, irregular or event-based log on an even grid with this step, or thin a log
+        that was sampled too fast. Give it in the unit of the time column, or in seconds for
+        timestamps. Inputs keep their last value, outputs are interpolated linearly, and long gaps
+        become NaN. If the step is longer than the log's own, the readings are averaged, in a way
+        that keeps the dead time.
+    start : float, timedelta, str or datetime
+        Leave out the rows before this time. A number is in the log's own time, which for
+        timestamps is the seconds since the first. A timedelta counts from the first row. A log
+        with timestamps also takes a timestamp, or a time of day such as "09:30".
+    stop : float, timedelta, str or datetime
+        Leave out the rows at this time and after it. It is given like `start`.
     progress : bool
         Show a progress bar if reading takes more than two seconds.
 
@@ -282,6 +343,8 @@ def read_record(
     ([1.5, 2.5], 0.5)
     >>> smm.read_record(folder / "log.csv", resample=0.25).y.tolist()
     [1.5, 2.0, 2.5]
+    >>> smm.read_record(folder / "log.csv", resample=0.25, start=0.25).y.tolist()
+    [2.0, 2.5]
     """
     if decimal is not None:
         as_choice(decimal, "decimal", [".", ","])
@@ -289,34 +352,32 @@ def read_record(
     for name, step in ("dt", dt), ("resample", resample):
         if step is not None:
             as_step(step, name)
-    with showing("reading", as_flag(progress, "progress"), unit="blocks"), waiting():
-        table = _table(path, sheet, decimal)
-
-    u, y, r, t = (
-        [] if x is None or x is False else find(table, x) for x in (inputs, outputs, setpoint, time)
+    choices = (
+        _listed(inputs, outputs, setpoint, time) if _listed(inputs) and _listed(outputs) else []
     )
-    if len(set(taken := u + y + r + t)) < len(taken):
-        raise ValueError(f"A column was chosen twice. Give each one role. {listing(table)}")
-    free = [k for k in range(len(table.columns)) if k not in taken]
-    if named := t and named_clock(table, t, free):
-        kinds = dict.fromkeys(named.columns, TimeKind.NAMED)
-    else:
-        kinds = time_columns(table, free, is_uneven=resample is not None) if time is None else {}
-    u, y = assign(table, [k for k in free if k not in kinds], u, y)
-
-    chosen = u + y + r
-    if resample is None and not gaps:
-        table = _without_idle_end(table, chosen)
-    clocks = [named or clock_of(table, kinds, k) for k in chosen]
-    signals = timed_signals(table, chosen, clocks, decimal)
-    if resample is None:
-        counters = (table.columns[k].cells for k in kinds if kinds[k] == TimeKind.COUNTER)
-        values, sampling = on_own_grid(table, signals, next(counters, None), gaps, dt)
-    else:
-        values, sampling = on_new_grid(table, signals, [k not in y for k in chosen], resample, dt)
+    bar = showing("reading", as_flag(progress, "progress"), unit="blocks")
+    with bar, waiting(), _opened(path, choices, sheet, decimal) as table:
+        table = widened(table._replace(decimal=decimal))
+        u, y, r, clocks, counters = _roles(
+            table, [inputs, outputs, setpoint], time, resample is not None
+        )
+        chosen = u + y + r
+        if resample is None and not gaps:
+            used = {*chosen, *counters, *(k for clock in clocks for k in clock.columns)}
+            table = _without_idle_end(table, chosen, used)
+        (signals, origin), span = timed_signals(table, chosen, clocks), ALL_TIME
+        if start is not None or stop is not None:
+            ends = {"start": start, "stop": stop}
+            signals, span = cut(table, signals, origin, ends, dt, resample)
+        if resample is None:
+            counts = table.columns[counters[0]].cells if counters else None
+            values, sampling = on_own_grid(table, signals, counts, gaps, dt)
+        else:
+            held = [k not in y for k in chosen]
+            values, sampling = on_new_grid(table, signals, held, resample, dt, span)
 
     a, b = len(u), len(u + y)
-    names = tuple(x.name for x in signals)
+    names = tuple(map(table.label, chosen))
     units = tuple(unit_of(table.columns[k]) for k in chosen)
     channels = with_sampling(
         Channels(names[:a], names[a:b], None, units[:a], units[a:b]), [sampling]
@@ -334,10 +395,10 @@ def read_record(
 # %% ../../nbs/library/api/02_record.ipynb #9fb1d48d
 def read_signals(path: Path) -> Array:
     """Every column of a file but its time and its notes, as (samples, channels)."""
-    table = read_table(path)
-    every = [k for k, column in enumerate(table.columns) if not column.is_extra]
-    is_bare = len(every) == 1 and bare(table.name(0)) != "time"  # a lone ramp is no clock
-    clocks = {} if is_bare else time_columns(table, every)
-    if not (kept := [k for k in every if k not in clocks and is_signal(table.columns[k])]):
-        raise ValueError(f"{path} holds only times. Add a column for each input.")
-    return np.column_stack([filled_numbers(table, k) for k in kept])
+    with open_table(Source(path)) as table:
+        every = [k for k, column in enumerate(table.columns) if not column.is_extra]
+        is_bare = len(every) == 1 and bare(table.name(0)) != "time"  # a lone ramp is no clock
+        clocks = {} if is_bare else time_columns(table, every)
+        if not (kept := [k for k in every if k not in clocks and is_signal(table.columns[k])]):
+            raise ValueError(f"{path} holds only times. Add a column for each input.")
+        return np.column_stack([filled_numbers(table, k) for k in kept])

@@ -100,7 +100,7 @@ def as_flag(value: object, name: str) -> bool:
     return bool(value)
 
 # %% ../../nbs/library/core/02_arguments.ipynb #29bbaffb
-def as_floats(x: ArrayLike, name: str) -> Array:
+def as_floats(x: ArrayLike, name: str, most: float = np.inf) -> Array:
     """Return `x` as a read-only float array, with missing values as NaN."""
     try:
         raw = np.asarray(x)
@@ -108,6 +108,10 @@ def as_floats(x: ArrayLike, name: str) -> Array:
         raise ValueError(
             f"The rows of {name} differ in length. Pass rows of equal length."
         ) from None
+    if raw.size > most:  # before it is copied
+        raise ValueError(
+            f"{name} has more than the size limit of {most:,} values. Pass a part of it."
+        )
     if raw.dtype.kind == "c":
         raise ValueError(f"{name} is complex. Pass real data, for example {name}.real.")
     try:
@@ -126,15 +130,11 @@ def as_floats(x: ArrayLike, name: str) -> Array:
 # %% ../../nbs/library/core/02_arguments.ipynb #b29442b6
 def as_signal(x: ArrayLike, name: str, *, gaps: bool = False, remedy: str = "") -> Array:
     """Return `x` with shape (samples, channels). `gaps` lets NaN through, but never Inf."""
-    values = as_floats(x, name)
+    values = as_floats(x, name, MAX_SAMPLES)
     if values.ndim not in (1, 2) or values.size == 0:
         raise ValueError(
             f"{name} has shape {values.shape}. Pass an array of shape (samples,) or "
             "(samples, channels) that is not empty."
-        )
-    if values.size > MAX_SAMPLES:
-        raise ValueError(
-            f"{name} has more than the size limit of {MAX_SAMPLES:,} values. Pass a part of it."
         )
     bad = np.abs(values) > LARGEST
     if not gaps:

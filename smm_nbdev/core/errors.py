@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import inspect
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -13,8 +14,8 @@ from contextvars import ContextVar
 from typing import NamedTuple, TypeVar
 
 # %% auto #0
-__all__ = ['Item', 'ExcitationError', 'SolverError', 'DataWarning', 'collecting', 'Caveat', 'noting', 'warn', 'as_argument',
-           'option', 'spelling']
+__all__ = ['Item', 'ExcitationError', 'SolverError', 'DataWarning', 'collecting', 'Caveat', 'noting', 'printable', 'warn',
+           'as_argument', 'option', 'spelling']
 
 # %% ../../nbs/library/core/01_errors.ipynb #f2ab38ec
 class ExcitationError(ValueError):
@@ -107,8 +108,15 @@ def noting() -> AbstractContextManager[list[Caveat]]:
     return _filling(_noted)
 
 
+def printable(text: str) -> str:
+    """The text with its control characters and undecodable bytes written as escapes."""
+    controls = r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
+    return re.sub(controls, lambda x: ascii(x[0])[1:-1], text)
+
+
 def warn(message: str, *, minor: bool = False) -> None:
     """Issue a `DataWarning` that points at the caller's line, not at the package's."""
+    message = printable(message)  # it may quote a name from somebody's file
     if (noted := _noted.get()) is not None:
         noted.append(Caveat(message, minor))
     if (collected := _collected.get()) is not None:

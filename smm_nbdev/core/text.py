@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['Facts', 'PLUS_MINUS', 'ERROR_DIGITS', 'PLAIN_DIGITS', 'MOST_DIGITS', 'PLAIN_EXPONENTS', 'EXACT', 'Section',
-           'printable', 'sections_as_text', 'as_text', 'Summary', 'listed', 'rounded', 'with_error', 'quantity',
-           'p_value', 'import_control']
+           'sections_as_text', 'as_text', 'Summary', 'listed', 'rounded', 'with_error', 'quantity', 'p_value',
+           'import_control']
 
 # %% ../../nbs/library/core/04_text.ipynb #d41d8cd9
 import html
@@ -19,6 +19,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .errors import printable
+
 # %% ../../nbs/library/core/04_text.ipynb #1dc64c93
 Facts: TypeAlias = list[tuple[str, str]]  # labels and values
 PLUS_MINUS = "one standard error (double it for a 95 % confidence interval)"
@@ -29,11 +31,6 @@ class Section(NamedTuple):
 
     title: str
     facts: Facts
-
-
-def printable(text: str) -> str:
-    """The text with its control characters and undecodable bytes written as escapes."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda x: ascii(x[0])[1:-1], text)
 
 
 def _explained(sections: list[Section]) -> list[Section]:

@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['SNIFFED_BYTES', 'LONGEST_LINE', 'QUOTED_LINES', 'SEPARATORS', 'VOTERS', 'SAMPLE_ROWS', 'BESIDE_ROWS', 'STAMP_GROWTH',
-           'open_text', 'tidy', 'opens_quote', 'split_lines', 'is_content', 'first_lines', 'join_stamps', 'split_cells',
-           'Dialect', 'sniff', 'is_serial', 'read_serial']
+           'SKIPPED', 'open_text', 'tidy', 'opens_quote', 'split_lines', 'is_content', 'first_lines', 'join_stamps',
+           'split_cells', 'Dialect', 'sniff', 'is_serial', 'read_serial']
 
 # %% ../../nbs/library/io/04_dialects.ipynb #d41d8cd9
 import codecs
@@ -13,7 +13,7 @@ import csv
 import re
 from array import array
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile, zip_longest
@@ -24,7 +24,14 @@ import numpy as np
 
 from ..core.errors import warn
 from ..data.names import is_unit
-from .headers import HEAD_ROWS, Layout, declared_steps, find_data, lay_out
+from smm_nbdev.io.headers import (
+    HEAD_ROWS,
+    Layout,
+    channel_bases,
+    declared_steps,
+    find_data,
+    lay_out,
+)
 from smm_nbdev.io.tables import (
     COMMENT,
     NUMBER,
@@ -39,8 +46,9 @@ from smm_nbdev.io.tables import (
     is_reading,
     is_value,
     proven_marks,
+    time_base,
 )
-from .timestamps import LONGEST_STAMP
+from .timestamps import LONGEST_STAMP, ZONE_NAMES
 
 # %% ../../nbs/library/io/04_dialects.ipynb #de173070
 SNIFFED_BYTES = 1 << 20
@@ -122,11 +130,12 @@ _MAY_BE_DATA = re.compile("|".join([r"\d", *SWITCHES]), re.IGNORECASE)
 
 
 def join_stamps(text: str) -> str:
-    """Keep a date, its time of day and its AM or PM in one cell of an aligned file."""
+    """Keep a date, its time of day, its AM or PM and its zone in one cell of an aligned file."""
     if ":" not in text:
         return text
-    text = re.sub(r"(\d[-/.]\d+[-/.]\d+) (\d+:)", r"\1T\2", text)
-    return re.sub(r"(:[\d.]+) ([AP]M)\b", r"\1\2", text) if "M" in text else text
+    if re.search(r" [A-Z]", text):
+        text = re.sub(rf"(:[\d.]+)(?: ([AP]M)\b)?(?: ({ZONE_NAMES})\b)?", r"\1\2\3", text)
+    return re.sub(r"(\d[-/.]\d+[-/.]\d+) (\d+:)", r"\1T\2", text)
 
 
 def split_cells(line: str, separator: str) -> Row:
@@ -168,6 +177,7 @@ def _aligned(line: str, width: int) -> Row:
 SAMPLE_ROWS = 75  # of the head, spread over it, show the kind of each column
 BESIDE_ROWS = 30  # Tektronix writes its settings in columns beside so many rows of data
 STAMP_GROWTH = 8  # bytes by which a later stamp may be longer than the sample's
+SKIPPED = "S1"  # one byte of each cell, which still lets pandas check the length of each row
 _PARSED = re.compile(rf"{NUMBER}|(?i:true|false|nan)")
 
 
@@ -185,6 +195,7 @@ class Dialect:
     declared: tuple[TimeBase, ...]
     decimal: str | None = None  # the user's
     is_labview: bool = False
+    skipped: Collection[int] = ()  # the columns that nobody needs
 
     @property
     def mark(self) -> str:
@@ -199,6 +210,8 @@ class Dialect:
         cells = [row[k] for row in self.sample if k < len(row) and row[k]]
         if 2 * sum(bool(STAMP.fullmatch(cell)) for cell in cells) > len(cells):
             return f"S{min(max(map(len, cells)) + STAMP_GROWTH, LONGEST_STAMP)}"
+        if cells and k in self.skipped:
+            return SKIPPED
         other = "," if self.mark == "." else "."
         is_plain = all(_PARSED.fullmatch(x) and other not in x and " " not in x for x in cells)
         return "float64" if is_plain else "object"
@@ -216,7 +229,7 @@ def _guessed(lines: list[str], skipped: int = 0, separator: str = "") -> Dialect
         count = Counter(map(len, rows[first:])).most_common(1)[0][0]
         rows, comments = ([_aligned(line, count) for line in part] for part in parts)
 
-    first, needed, labels, _ = layout = lay_out(rows, comments)
+    first, needed, labels, *_ = layout = lay_out(rows, comments)
     start, sample = kept[first], rows[first :: 1 + (len(rows) - first) // SAMPLE_ROWS]
     width = max([Counter(map(len, sample)).most_common(1)[0][0], needed[-1] + 1, *map(len, labels)])
     check_shape(len(sample), width - (not any(row[width - 1 : width] != [""] for row in sample)))
@@ -239,14 +252,16 @@ def _labview(lines: list[str]) -> Dialect:
     if mark := re.search(r"^Decimal_Separator.([.,])", text, re.MULTILINE):
         d.marks = frozenset(mark[1])
 
-    rows = (split_cells(line, separator or "\t") for line in lines[ends[0] : ends[-1]])
+    rows = [split_cells(line, separator or "\t") for line in lines[ends[0] : ends[-1]]]
     stated = {row[0]: row[1:] for row in rows if any(row[1:])}
     is_time = stated.get("X_Dimension", ["Time"])[0] == "Time"
     x_unit = stated.get("X_Unit_Label", ["s" if is_time else ""])[0]
     names = d.layout.labels[0] if d.layout.labels else []
     pairs = zip_longest(names, [x_unit, *stated.get("Y_Unit_Label", [])], fillvalue="")
-    d.layout = d.layout._replace(units=[x_unit if x == "X_Value" else own for x, own in pairs])
-    d.declared = tuple(x._replace(unit=x.unit or x_unit or None) for x in d.declared)
+    units = [x_unit if x == "X_Value" else own for x, own in pairs]
+    bases = {} if names.count("X_Value") > 1 else channel_bases(rows, x_unit)
+    d.layout = d.layout._replace(units=units, bases=bases)
+    d.declared = tuple(time_base(x.name, x.dt, x.unit or x_unit) for x in d.declared)
     return d
 
 

@@ -4,25 +4,27 @@
 
 # %% auto #0
 __all__ = ['Columns', 'LISTED', 'PLAIN', 'FAINT', 'LOOKED_AT', 'FEWEST_TICKS', 'unit_of', 'listing', 'find', 'is_signal',
-           'widened', 'leaning', 'assign', 'TimeKind', 'counts_rows', 'time_columns']
+           'widened', 'leaning', 'plainly_named', 'assign', 'TimeKind', 'counts_rows', 'time_columns', 'needed_columns']
 
 # %% ../../nbs/library/io/08_roles.ipynb #d41d8cd9
 import re
 from collections.abc import Sequence
 from enum import IntEnum
+from functools import cache
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
 
 from ..core.arguments import Array
-from ..core.errors import option, warn
+from ..core.errors import option, printable, warn
 from ..data.grid import JITTER, rounded_grid
-from ..data.names import TIME_HINT, TIME_LETTER, TIME_NAME, bare, matches, split_label
+from ..data.names import bare, matches, split_label, time_word
 from smm_nbdev.io.tables import (
     Column,
+    Stored,
     Table,
     check_shape,
-    check_unpacked,
     is_empty,
     is_value,
     numbers,
@@ -42,14 +44,13 @@ def unit_of(column: Column) -> str | None:
 
 
 def listing(table: Table) -> str:
-    has_lengths = len({len(column.cells) for column in table.columns}) > 1
+    has_lengths = len({column.length for column in table.columns}) > 1
     names = [
-        (f"{k}: {table.name(k)!r}" if c.labels else str(k))
-        + f" ({len(c.cells)} rows)" * has_lengths
+        (f"{k}: {table.label(k)!r}" if c.labels else str(k)) + f" ({c.length} rows)" * has_lengths
         for k, c in enumerate(table.columns[:LISTED])
     ]
     more = ", …" * (len(table.columns) > LISTED)
-    return " ".join([f"The columns are {', '.join(names)}{more}.", *table.unread[:3]])
+    return printable(" ".join([f"The columns are {', '.join(names)}{more}.", *table.unread[:3]]))
 
 
 def find(table: Table, wanted: Columns) -> list[int]:
@@ -76,13 +77,15 @@ def find(table: Table, wanted: Columns) -> list[int]:
 _NOTES = re.compile(r"(comment|note|remark|status|event|message|marker|quality|unit|kommentar)s?")
 
 
+def _is_blank(column: Column) -> bool:
+    return is_empty(column.at_hand) and is_empty(column.cells)
+
+
 def is_signal(column: Column) -> bool:
-    if is_empty(column.cells):
-        return False
+    if _is_blank(column) or column.at_hand.dtype != object:
+        return not _is_blank(column)
     if _NOTES.fullmatch(bare(column.name)):
-        return not text_mask(column.cells).any()
-    if column.cells.dtype != object:
-        return True
+        return not (text_mask(column.at_hand).any() or text_mask(column.cells).any())
     filled = column.cells[column.cells == column.cells]
     texts = [x for x in spread_sample(filled) if isinstance(x, str)]
     words = [text for text in texts if not is_value(text.strip())]
@@ -96,19 +99,26 @@ _TAGS = re.compile(r"(tag|signal|channel|variable|sensor|field|topic)(name)?|nam
 def widened(table: Table) -> Table:
     """The table with a column for each tag, if it is a list of tags and values."""
     names = [bare(table.name(k)) for k in range(len(table.columns))]
-    tags = [c.cells for name, c in zip(names, table.columns) if _TAGS.fullmatch(name)]
-    if names.count("value") != 1 or not tags or not text_mask(tags[0]).all():
+    tagged = [k for k, name in enumerate(names) if _TAGS.fullmatch(name)][:1]
+    if (
+        names.count("value") != 1
+        or not tagged
+        or not text_mask(tags := table.columns[tagged[0]].cells).all()
+    ):
         return table
-    every, values = list(dict.fromkeys(tags[0])), table.columns[names.index("value")].cells
-    numeric = {x for x, c in zip(names, table.columns) if c.cells.dtype == float}
+    every, values = list(dict.fromkeys(tags)), table.columns[names.index("value")].cells
+    numeric = {x for x, c in zip(names, table.columns) if c.at_hand.dtype == float}
     others = [x for x in numeric - {"value"} if not _NOTES.fullmatch(x)]  # a time at most
     if not 2 <= len(every) <= len(values) / 2 or len(others) > 1:
         return table
     check_shape(len(values), len(every))
-    check_unpacked(8 * len(values) * len(every))
-    kept = [c for c in table.columns if c.cells is not values and c.cells is not tags[0]]
-    added = [Column([tag.strip()], np.where(tags[0] == tag, values, np.nan)) for tag in every]
-    return table._replace(columns=kept + added, ordered=False)
+    kept = [c for k, c in enumerate(table.columns) if names[k] != "value" and k not in tagged]
+
+    def column(tag: str) -> Column:
+        load = cache(lambda: np.where(tags == tag, values, np.nan))
+        return Column([tag.strip()], Stored(values[tags == tag][:1], len(values), load))
+
+    return table._replace(columns=[*kept, *map(column, every)], ordered=False)
 
 # %% ../../nbs/library/io/08_roles.ipynb #6656cb95
 PLAIN, FAINT = 2, 1
@@ -118,9 +128,11 @@ _LEANINGS = [
     (r"(pid|control|controller) output", PLAIN),
     (r"^output (power|voltage|current)", -FAINT),  # as likely an amplifier's
     (r"^output\b|(plant|system|process|sensor) output|\bresponse\b|\bpv$", -PLAIN),
-    (r"\b(analog|analogue|digital|adc|dac|daq|pid|controller|sensor|temp\w*) in(put)?\b", 0),
-    (r"\b(analog|analogue|digital|dac|daq|heater|valve|pump|relay|fan) out(put)?\b", 0),
-    (r"\binput\b|\b\w?in$", FAINT),
+    (r"\b(analog|analogue|digital|dac|daq|pid|controller|sensor|temp\w*) in(put)?\b", 0),
+    (r"\b(analog|analogue|digital|daq|heater|valve|pump|relay|fan) out(put)?\b", 0),
+    (r"\bdac out(put)?\b|^(?!.*(in|out|put)\b).*\bdac\b", PLAIN),
+    (r"\badc in(put)?\b|^(?!.*(in|out|put)\b).*\badc\b", -PLAIN),
+    (r"\binput\b|\b[^\Wm]?in$", FAINT),
     (r"\boutput\b|\b\w?out$", -FAINT),
 ]
 _CONTROLLERS = re.compile("out(put)?")  # beside PV, this is what the controller puts out
@@ -164,7 +176,7 @@ def _of_two(table: Table, first: int, second: int) -> tuple[list[int], list[int]
     # As in "Valve, Input flow".
     is_contradicted = is_reversed and not inputs and _ACTUATOR.fullmatch(bare(a))
     if len(u + y) == 1 and not is_contradicted:
-        if y == [first] and not outputs and "output" in bare(a) and table.ordered:
+        if y == [first] and not outputs and re.search("output|adc", bare(a)) and table.ordered:
             warn(
                 f"{a!r} is taken as the output, because of its name. If this signal drives the "
                 f"plant, choose it as the input with {option('inputs', ...)}."
@@ -191,16 +203,48 @@ def _check_viewpoint(table: Table, free: list[int], output: int) -> None:
         )
 
 
+def _gives_role(label: str) -> bool:
+    return bool(
+        leaning(label) or _INPUT_NAME.fullmatch(bare(label)) or _OUTPUT_NAME.fullmatch(bare(label))
+    )
+
+
+def _check_one_run(table: Table, guessed: list[int]) -> None:
+    for a, b in pairwise(guessed):
+        first, second = table.columns[a], table.columns[b]
+        shared = [x for x in first.labels if x in second.labels and _gives_role(x)]
+        if shared and (first.home != second.home or b > a + 1):
+            raise ValueError(
+                f"Several columns are called {shared[0]!r}, so the file may hold several runs. "
+                f"{listing(table)} Read each run with its own {option('inputs', ...)} and "
+                f"{option('outputs', ...)}, by name or position."
+            )
+
+
+def plainly_named(table: Table, free: list[int]) -> list[int]:
+    """The columns called u and y, or the like, if both roles have some."""
+    u, y = _named(table, free, _INPUT_NAME), _named(table, free, _OUTPUT_NAME)
+    return u + y if u and y else []
+
+
 def assign(
     table: Table, free: list[int], inputs: list[int], outputs: list[int]
 ) -> tuple[list[int], list[int]]:
     """Fill in whichever of inputs and outputs was not given, if there is only one way to."""
     if inputs and outputs:
         return inputs, outputs
-    free = [k for k in free if is_signal(table.columns[k])]
-    if given := inputs + outputs:
-        length = len(table.columns[given[0]].cells)
-        free = [k for k in free if len(table.columns[k].cells) == length]
+    given, every = inputs + outputs, free
+    plain = [] if given else [k for k in plainly_named(table, free) if is_signal(table.columns[k])]
+    free = sorted(plainly_named(table, plain)) or [k for k in free if is_signal(table.columns[k])]
+    if len(signals := given + free) < 2:
+        held = f"only one signal, {table.label(signals[0])!r}" if signals else "no signal"
+        raise ValueError(
+            f"The log holds {held}, but both the plant's input and its output are needed. "
+            f"{listing(table)} If the other signal is in a file of its own, join the two in one "
+            f"table. If a signal was taken for the time, pass {option('time', False)}."
+        )
+    if given:
+        free = [k for k in free if table.columns[k].length == table.columns[given[0]].length]
         u, y = (free, free) if len(free) == 1 else _by_names(table, free, PLAIN)
     else:
         u, y = _by_names(table, free, FAINT if len(free) == 2 else PLAIN)
@@ -208,8 +252,10 @@ def assign(
     if not given and not (u and y) and len(main) == 2:
         u, y = _of_two(table, *main) or ([], [])
     if (inputs or u) and (outputs or y):
+        _check_one_run(table, [] if inputs else u)
+        _check_one_run(table, [] if outputs else y)
         if not given:
-            _check_viewpoint(table, free, y[0])
+            _check_viewpoint(table, every, y[0])
         return inputs or u, outputs or y
     raise ValueError(
         f"It is not clear which columns are the input and the output. {listing(table)} "
@@ -224,7 +270,6 @@ class TimeKind(IntEnum):
     NAMED, STAMPED, LIKELY, LEADING, AMBIGUOUS, COUNTER = range(6)
 
 
-_TIME_UNIT = re.compile(r"(^|_)t$|^time$|(^|[(\[])([mun]?s|[Ss]ec(onds?)?)[)\]]?$")
 _COUNTER = re.compile(
     r"(sample|row|scan|record|frame|loop)s?(no\.?|number|index|iteration|#)?"
     r"|(column|unnamed:)0|index|idx|lag|number|seq(uence)?|n[or]\.?|[nki#]"
@@ -234,9 +279,8 @@ FEWEST_TICKS = 8  # a column that rises less often is a staircase
 
 
 def _first_values(table: Table, k: int, count: int | None = LOOKED_AT) -> Array:
-    head = table._replace(columns=[c._replace(cells=c.cells[:count]) for c in table.columns])
     try:
-        values = numbers(head, k)
+        values = numbers(table, k, slice(count))
     except ValueError:
         return np.zeros(0)
     return values[~np.isnan(values)]
@@ -267,17 +311,22 @@ def _may_be_temperature(column: Column) -> bool:
     return bool(re.search(r"\bT\d?\b(?! ?[(\[]m?s)", column.name))
 
 # %% ../../nbs/library/io/08_roles.ipynb #eb82fb24
+def _may_be_clock(column: Column) -> bool:
+    return bool(
+        column.labels and (time_word(*column.labels) or _COUNTER.fullmatch(bare(column.name)))
+    )
+
+
 def _by_name(table: Table, k: int) -> TimeKind | None:
     column = table.columns[k]
-    if is_stamped(column.cells):
+    if is_stamped(column.at_hand):
         return TimeKind.STAMPED
-    if not column.labels or is_empty(column.cells):
+    if not _may_be_clock(column) or _is_blank(column):
         return None
-    name = bare(column.name)
-    if TIME_NAME.fullmatch(name) or (TIME_LETTER.fullmatch(name) and _steady_step(table, k)):
+    name, word = bare(column.name), time_word(*column.labels)
+    if word == "word" or (word == "letter" and _steady_step(table, k)):
         return TimeKind.NAMED
-    is_like = TIME_HINT.fullmatch(name) or any(map(_TIME_UNIT.search, column.labels))
-    if is_like and not _may_be_temperature(column) and _rises(table, k):
+    if word and not _may_be_temperature(column) and _rises(table, k):
         return TimeKind.LIKELY
     if _COUNTER.fullmatch(name) and (
         (column.is_extra and name == "index") or counts_rows(table, k)
@@ -303,23 +352,42 @@ def _leading(table: Table, k: int, has_clock: bool, is_uneven: bool) -> TimeKind
     return TimeKind.LEADING if step else None
 
 
-def _firsts(table: Table) -> list[int]:
+def _firsts(table: Table, known: Sequence[int] = ()) -> list[int]:
     """The columns that begin a table: the file's, its repeats, or a workspace's matrices."""
     names = [column.name for column in table.columns]
     if not table.ordered:
-        return [k for k, name in enumerate(names) if name.endswith("[0]") and _is_even(table, k)]
+        in_use = {bare(names[k]) for k in known or range(len(names))}
+        firsts = [k for k, x in enumerate(names) if x.endswith("[0]") and bare(x) in in_use]
+        return [k for k in firsts if _is_even(table, k)]
     is_repeat = [bool(name) and bare(name) == bare(names[0]) for name in names]
     return [0, *(k for k in range(2, len(names)) if is_repeat[k] and not is_repeat[k - 1])]
 
 
-def time_columns(table: Table, free: list[int], is_uneven: bool = False) -> dict[int, TimeKind]:
-    """Those of the `free` columns that hold times or row numbers."""
+def time_columns(
+    table: Table, free: list[int], is_uneven: bool = False, known: Sequence[int] = ()
+) -> dict[int, TimeKind]:
+    """Those of the `free` columns that hold times or row numbers, for any `known` signals."""
+    lengths = {table.columns[k].length for k in known or free}
+    free = [k for k in free if table.columns[k].length in lengths]
     found = {k: kind for k in free if (kind := _by_name(table, k)) is not None}
     sure = {k: kind for k, kind in found.items() if not _may_be_temperature(table.columns[k])}
     found = sure if any(kind <= TimeKind.STAMPED for kind in sure.values()) else found
-    lengths = {len(table.columns[k].cells) for k, kind in found.items() if kind < TimeKind.LEADING}
-    for k in [] if table.only_signals else _firsts(table):
+    lengths = {table.columns[k].length for k, kind in found.items() if kind < TimeKind.LEADING}
+    for k in [] if table.only_signals else _firsts(table, known):
         if k in free and k not in found:
-            kind = _leading(table, k, len(table.columns[k].cells) in lengths, is_uneven)
+            kind = _leading(table, k, table.columns[k].length in lengths, is_uneven)
             found |= {} if kind is None else {k: kind}
     return found
+
+
+def needed_columns(table: Table, choices: Sequence[str | int]) -> set[int]:
+    """The columns that may be used, judged by their labels, if the `choices` give all the roles."""
+    every = set(range(len(table.columns)))
+    is_list = any(bare(column.name) == "value" for column in table.columns)
+    if not choices or is_list or any(str(x).startswith("-") for x in choices):
+        return every
+    try:
+        chosen = find(table, list(choices))
+    except ValueError:  # which is reported later, with the true list of columns
+        return every
+    return {*chosen, *_firsts(table), *(k for k in every if _may_be_clock(table.columns[k]))}

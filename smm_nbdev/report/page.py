@@ -24,9 +24,9 @@ from ..analysis.process import ProcessModel, other_gain
 from ..analysis.residuals import Residuals, fewest_rows, residual_p_values
 from ..core.arguments import Array, Indices
 from ..core.choices import Form
-from ..core.errors import Caveat
+from ..core.errors import Caveat, printable
 from ..core.runtime import tick
-from ..core.text import PLUS_MINUS, Facts, p_value, printable
+from ..core.text import PLUS_MINUS, Facts, p_value
 from ..data.dataset import EXCERPT_ROWS, Dataset
 from ..models.model import Model
 from smm_nbdev.report.plots import (

@@ -17,7 +17,7 @@ from ..analysis.process import ProcessModel, other_gain
 from ..analysis.resonances import Resonance, resonances
 from ..core.arguments import Array
 from ..core.text import Facts, Section, listed, quantity, with_error
-from ..data.channels import Channels, Units
+from ..data.channels import Channels, Units, distinct
 from ..data.names import TIME_UNITS, unit_symbol
 from ..models.model import Model
 from ..stats.diagnostics import DELAY_REMARK, Diagnostics
@@ -181,8 +181,9 @@ def table_columns(model: Model) -> list[tuple[str, Array]]:
     columns: list[tuple[str, Array]] = [("lag", lags)]
     if channels.dt:
         columns.append(("time", lags * channels.dt))
+    outputs, inputs = distinct(channels.output_names), distinct(channels.input_names)
     for j, i in np.ndindex(model.gain.shape):
-        pair = f": {channels.output_names[j]} <- {channels.input_names[i]}"
+        pair = f": {outputs[j]} <- {inputs[i]}"
         which = pair if model.gain.size > 1 else ""
         columns += [("h" + which, model.h[:, j, i]), ("std" + which, model.covariance.std[:, j, i])]
     return columns
