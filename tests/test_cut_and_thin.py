@@ -110,3 +110,11 @@ def test_thinning_does_not_alias_a_hum():
     clean, humming = (smm.read_record(fast_log(hum), resample=0.5) for hum in (0, 1))
     assert np.std(humming.y - clean.y) < 0.01
     assert np.mean(np.isin(clean.u, [-1, 0, 1])) > 0.9  # exact where the input stands still
+
+
+def test_thinning_is_the_mean_of_each_window_and_an_overload_stays_in_its_own():
+    frame = log(np.arange(60) / 10).assign(u=np.arange(60.0))
+    frame.loc[6, "y"] = 9.9e37
+    record = smm.read_record(frame, resample=0.3)
+    np.testing.assert_allclose(record.u, np.arange(60).reshape(20, 3).mean(axis=1))
+    np.testing.assert_allclose(record.y[4:], Y[11:59].reshape(16, 3).mean(axis=1), atol=1e-12)

@@ -2,6 +2,7 @@
 
 import gzip
 import pickle
+import signal
 
 import dialects
 import matplotlib.pyplot as plt
@@ -150,6 +151,21 @@ def test_columns_that_were_not_chosen_are_not_converted(tmp_path, monkeypatch):
         read(tmp_path, content + ",5", inputs="a", outputs="c")
 
 
+def test_ctrl_c_waits_for_the_parser(tmp_path, monkeypatch):
+    parsed, parse = [], pd.read_csv
+
+    def interrupted(*arguments, **options):
+        signal.raise_signal(signal.SIGINT)
+        parsed.append(parse(*arguments, **options))
+        return parsed[0]
+
+    monkeypatch.setattr(pd, "read_csv", interrupted)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        read(tmp_path, CLEAN)
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler and len(parsed) == 1
+
+
 def test_no_header_and_positions(tmp_path):
     assert_clean(read(tmp_path, BODY))
     assert read(tmp_path, BODY, inputs=2, outputs=1).u.tolist() == Y
@@ -258,6 +274,8 @@ def test_names_that_leave_a_doubt(tmp_path):
         assert_clean(read(tmp_path, CLEAN.replace("heat", "amp output")))
     with pytest.warns(smm.DataWarning, match="'Valve' is taken as the input"):
         assert_clean(read(tmp_path, CLEAN.replace("heat,temp", "Valve,Input pressure")))
+    with pytest.warns(smm.DataWarning, match="'temp' is taken as the input"):
+        assert_clean(read(tmp_path, CLEAN.replace("heat,temp", "temp,Valve (%)")))
     with pytest.warns(smm.DataWarning, match="If it is the controller's"):
         read(tmp_path, "".join(f"Setpoint:5,Input:{y},Output:{u}\n" for u, y in zip(U, Y)))
     states = "valve,T1,T2\n" + "".join(

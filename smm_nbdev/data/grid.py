@@ -321,31 +321,41 @@ def _is_denser(logged: Readings, step: float) -> bool:
     return len(logged.times) > 1 and (1 + JITTER) * float(np.median(np.diff(logged.times))) < step
 
 
-def _averaged(logged: Readings, grid: Array, step: float) -> Array:
+def _means(edges: Array, values: Array, bounds: Array) -> Array:
+    """The mean between neighbouring `bounds` of a staircase whose treads lie between `edges`."""
+    bounds = np.clip(bounds, edges[0], edges[-1])
+    at = np.searchsorted(edges[:-1], bounds, side="right")
+    areas = np.insert(values, at, values[at - 1]) * np.diff(np.insert(edges, at, bounds))
+    return np.asarray(np.add.reduceat(areas, at + np.arange(len(at)))[:-1] / np.diff(bounds))
+
+
+def _output_on_grid(logged: Readings, grid: Array, step: float) -> Array:
     times, values = logged.times, logged.values
-    if logged.held:
-        edges, start = np.r_[times, max(times[-1], grid[-1]) + step], grid
-    else:
-        edges, start = np.r_[times[0], (times[:-1] + times[1:]) / 2, times[-1]], grid - step / 2
-    start, end = np.maximum(start, edges[0]), np.minimum(start + step, edges[-1])
-    area = np.r_[0, np.cumsum((values - values[0]) * np.diff(edges))]
-    mean = values[0] + (np.interp(end, edges, area) - np.interp(start, edges, area)) / (end - start)
-    # Where nothing moves, the value is kept exactly, without the rounding of the sums.
-    first, last = (
-        np.searchsorted(edges[1:-1], t) for t in (start + ON_TIME * step, end - ON_TIME * step)
+    if not _is_denser(logged, step):
+        return np.asarray(np.interp(grid, times, values))
+    edges = np.r_[times[0], (times[:-1] + times[1:]) / 2, times[-1]]
+    usual = np.median(values)  # taken out, so that a constant stays exactly constant
+    return np.asarray(
+        usual + _means(edges, values - usual, np.r_[grid, grid[-1] + step] - step / 2)
     )
-    moves = np.r_[0, np.cumsum(np.diff(values) != 0)]
-    return np.asarray(np.where(moves[first] == moves[last], values[first], mean))
 
 
 def _input_on_grid(logged: Readings, grid: Array, step: float, is_thinned: bool) -> Array:
-    rows = np.searchsorted(logged.times, grid + ON_TIME * step, side="right") - 1
-    values = _averaged(logged, grid, step) if is_thinned else logged.values[rows]
-    squares = logged._replace(values=(logged.values - values.mean()) ** 2)
-    if (
-        np.ptp(logged.values)
-        and values.var() < LEAST_KEPT * _averaged(squares, grid, step)[:-1].mean()
-    ):
+    is_move = np.diff(logged.values, prepend=np.nan) != 0
+    times, levels, bounds = (
+        logged.times[is_move],
+        logged.values[is_move],
+        np.r_[grid, grid[-1] + step],
+    )
+    edges = np.r_[times, max(times[-1], bounds[-1])]
+    first, last = (np.searchsorted(times, grid + x * step) - 1 for x in (ON_TIME, 1 - ON_TIME))
+    values = levels[first]
+    if is_thinned:  # where the input stands still, its level is kept without rounding
+        values = np.where(first == last, values, _means(edges, levels, bounds))
+    with np.errstate(over="ignore", invalid="ignore"):
+        whole = _means(edges, (levels - values.mean()) ** 2, bounds[[0, -2]])[0]
+        is_lost = last[-2] > first[0] and values.var() < LEAST_KEPT * whole
+    if is_lost:
         warn(
             f"Resampling removes most of the variance of {logged.name}, which moves mainly within "
             f"one step. Use a shorter step for {option('resample')}, unless the plant is too slow "
@@ -409,12 +419,9 @@ def resampled(
     all_silent = _in_gap(np.unique(np.concatenate([x.times for x in signals])), grid, step)
     found, is_thinned = [], any(_is_denser(x, step) for x in signals)
     for x in signals:
-        if x.held:
-            values = _input_on_grid(x, grid, step, is_thinned)
-        elif _is_denser(x, step):
-            values = _averaged(x, grid, step)
-        else:
-            values = np.interp(grid, x.times, x.values)
+        values = (
+            _input_on_grid(x, grid, step, is_thinned) if x.held else _output_on_grid(x, grid, step)
+        )
         values[_in_gap(x.times, grid, step) if _is_regular(x) else all_silent] = np.nan
         found.append(values)
     return found

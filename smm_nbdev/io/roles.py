@@ -82,8 +82,10 @@ def _is_blank(column: Column) -> bool:
 
 
 def is_signal(column: Column) -> bool:
-    if _is_blank(column) or column.at_hand.dtype != object:
-        return not _is_blank(column)
+    if _is_blank(column):
+        return False
+    if column.at_hand.dtype != object:
+        return True
     if _NOTES.fullmatch(bare(column.name)):
         return not (text_mask(column.at_hand).any() or text_mask(column.cells).any())
     filled = column.cells[column.cells == column.cells]
@@ -136,7 +138,8 @@ _LEANINGS = [
     (r"\boutput\b|\b\w?out$", -FAINT),
 ]
 _CONTROLLERS = re.compile("out(put)?")  # beside PV, this is what the controller puts out
-_ACTUATOR = re.compile(r"(valve|heater|pump|throttle|drive|relay|force|torque|volt(s|age))\d*")
+_DEVICE = re.compile(r"(valve|heater|pump|throttle|relay)\d*")
+_ACTUATOR = re.compile(rf"{_DEVICE.pattern}|(drive|force|torque|volt(s|age))\d*")
 _INPUT_NAME, _OUTPUT_NAME = re.compile(r"(u|inputs?|in)\d*"), re.compile(r"(y|outputs?|out)\d*")
 
 
@@ -184,7 +187,10 @@ def _of_two(table: Table, first: int, second: int) -> tuple[list[int], list[int]
         return ([second], [first]) if is_reversed else ([first], [second])
     if len(inputs + outputs) == 2 or not table.ordered:
         return None
-    if leaning(a) < leaning(b):
+    is_device_last = _DEVICE.fullmatch(bare(b)) and not (
+        _ACTUATOR.fullmatch(bare(a)) or leaning(a) > 0
+    )
+    if leaning(a) < leaning(b) or is_device_last:
         warn(
             f"{a!r} is taken as the input and {b!r} as the output, because of their order, but "
             f"their names suggest the reverse. Choose the input with {option('inputs', ...)}."

@@ -55,7 +55,9 @@ def foreign_format(path: Path, is_text_foreign: bool = False) -> tuple[str, str]
     for signature, name, remedy in _SIGNATURES:
         if re.match(signature, head) and path.suffix.lower() not in remedy.split()[-1:]:
             return name, remedy
-    if is_text_foreign and head and not re.search(rb"[\0-\x08]", raw):
+    if is_text_foreign and not raw:
+        return "empty", "Save it again"
+    if is_text_foreign and not re.search(rb"[\0-\x08]", raw):
         return "plain text", "If it holds one table, rename it to end in .txt"
     return None
 

@@ -40,10 +40,11 @@ class TimeBase(NamedTuple):
 
 def time_base(name: str, step: float, unit: str | None, offset: float = 0) -> TimeBase:
     """A declaration, converted to seconds if its unit is one of time."""
-    if (symbol := unit_symbol(unit or "")) not in TIME_UNITS:
+    seconds, _ = TIME_UNITS.get(unit_symbol(unit or ""), (None, ""))
+    if seconds is None:
         return TimeBase(name, step, unit or None, offset)
-    seconds = TIME_UNITS[symbol][0]
-    return TimeBase(name, float(f"{step * seconds:.15g}"), "s", offset * seconds)
+    dt = step if seconds == 1 else float(f"{step * seconds:.15g}")  # 9 ms is 0.009 s exactly
+    return TimeBase(name, dt, "s", offset * seconds)
 
 
 class Stored(NamedTuple):

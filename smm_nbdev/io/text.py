@@ -18,7 +18,7 @@ import numpy as np
 
 from ..core.arguments import Array, Mask
 from ..core.errors import warn
-from ..core.runtime import tick
+from ..core.runtime import tick, uninterrupted
 from smm_nbdev.io.dialects import (
     QUOTED_LINES,
     SKIPPED,
@@ -53,6 +53,7 @@ from smm_nbdev.io.tables import (
 from .timestamps import LONGEST_STAMP
 
 # %% ../../nbs/library/io/05_text.ipynb #ca3d79f3
+@uninterrupted()
 def _parse(source: str | Path, d: Dialect, kinds: dict[int, str], **options: Any) -> list[Array]:
     import pandas as pd
 
@@ -192,7 +193,8 @@ def _extent(path: Path, separator: str = "", is_simple: bool = True) -> Extent:
     count, tail, has_comma = 1, b"", False
     with open_text(path) as file:
         while raw := file.buffer.read(BLOCK) if is_simple else file.read(BLOCK).encode():
-            raw += file.buffer.readline(BLOCK) if is_simple else file.readline(BLOCK).encode()
+            if separator or raw.endswith(b"\r"):  # so as to cut no cell, and no line ending
+                raw += file.buffer.readline(BLOCK) if is_simple else file.readline(BLOCK).encode()
             if is_simple and not _is_simple(raw):
                 return _extent(path, separator, is_simple=False)
             count += _newlines(raw)
@@ -300,7 +302,8 @@ def read_text(source: Source) -> Table:
             return read_serial(line for text in _blocks(file) for line in text.split("\n"))
     d = sniff(lines)
     table = _read_rows(path, replace(d, decimal=source.decimal, skipped=_skipped(source, d)))
-    if d.is_labview and table.name(0) != "X_Value" and np.any(np.diff(table.rows(0)) > 2):
+    is_untimed = d.is_labview and table.columns and table.name(0) != "X_Value"
+    if is_untimed and np.any(np.diff(table.rows(0)) > 2):
         warn(
             "The file has several segments and no time column, so they are joined end to end. If "
             "there were pauses between them, save each segment as a file of its own."
