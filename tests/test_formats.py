@@ -14,6 +14,8 @@ import nptdms
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import scipy.io
 
@@ -253,6 +255,8 @@ def test_parquet(tmp_path):
     index = pd.date_range("2026-03-01", periods=N, freq="500ms", tz="Europe/Zurich")
     pd.DataFrame({"valve": U, "flow": Y}, index).to_parquet(tmp_path / "log.parquet")
     assert_read(smm.read_record(tmp_path / "log.parquet"))
+    pq.write_table(pa.table({"t": T, "valve": U, "flow": Y}), tmp_path / "plain.parquet")
+    assert_read(smm.read_record(tmp_path / "plain.parquet"))
 
 
 def test_tdms(tmp_path):

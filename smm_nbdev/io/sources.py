@@ -63,7 +63,7 @@ def foreign_format(path: Path, is_text_foreign: bool = False) -> tuple[str, str]
 
 # %% ../../nbs/library/io/11_sources.ipynb #e1ba7f47
 # SciPy blames its caller for its warnings. Ours point outside the package, and so still show.
-_QUIET = "ignore", None, Warning, re.compile(r"openpyxl|nptdms|scipy\.io|smm_nbdev\.io"), 0
+_QUIET = "ignore", None, Warning, re.compile(r"openpyxl|nptdms|pyarrow|scipy\.io|smm_nbdev\.io"), 0
 
 
 @dataclass
