@@ -49,6 +49,8 @@ def test_a_range_includes_its_start_and_not_its_stop(frame, options):
 def test_one_end_may_be_open():
     assert_rows(smm.read_record(log(CLOCK), start=date(2026, 2, 2)), 20, 60)
     assert_rows(smm.read_record(log(CLOCK), start=-5, stop=600), 0, 10)
+    assert_rows(smm.read_record(log(CLOCK), start="23:00", stop="01:00"), 0, 60)
+    assert_rows(smm.read_record(log(CLOCK - timedelta(hours=9)), start="0:00", stop="23:59"), 0, 60)
 
 
 def test_faults_outside_the_range_do_no_harm(tmp_path, capsys):

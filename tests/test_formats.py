@@ -397,7 +397,7 @@ def test_what_was_not_asked_for_is_not_unpacked(name, tmp_path, monkeypatch):
     WITH_BULK[name](path := tmp_path / name)
     monkeypatch.setattr(tables, "MAX_BYTES", 500_000)
     assert_read(smm.read_record(path), None)
-    with pytest.raises(ValueError, match=r"With bulk, the file has .* bytes when unpacked"):
+    with pytest.raises(ValueError, match="bytes when unpacked"):
         smm.read_record(path, inputs="u", outputs="bulk", time=False)
     monkeypatch.undo()
     tracemalloc.start()

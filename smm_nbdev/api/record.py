@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol, cast
+from typing import TYPE_CHECKING, Literal, Protocol, cast
 
 import numpy as np
 
@@ -51,7 +51,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # %% auto #0
-__all__ = ['Record', 'Frame', 'Roles', 'read_record', 'read_signals']
+__all__ = ['Record', 'Frame', 'read_record', 'read_signals']
 
 # %% ../../nbs/library/api/02_record.ipynb #b8a16d72
 @dataclass(frozen=True, repr=False, eq=False)
@@ -222,19 +222,10 @@ def _stacked(channels: list[Array]) -> Array:
     return values
 
 # %% ../../nbs/library/api/02_record.ipynb #ed435462
-class Roles(NamedTuple):
-    """The columns of each role, a clock for each of them in that order, and any row counters."""
-
-    u: list[int]
-    y: list[int]
-    r: list[int]
-    clocks: list[Clock]
-    counters: list[int]
-
-
 def _roles(
     table: Table, choices: list[Columns | None], time: str | int | None, is_uneven: bool
-) -> Roles:
+) -> tuple[list[int], list[int], list[int], list[Clock], list[int]]:
+    """The inputs, outputs and set-points, a clock for each in that order, and any row counters."""
     if (length := max((column.length for column in table.columns), default=0)) < 2:
         raise ValueError(f"The log has {('no rows', 'only one row')[length]} of data. Record more.")
     u, y, r, t = ([] if x is None or x is False else find(table, x) for x in (*choices, time))
@@ -249,7 +240,7 @@ def _roles(
         kinds = time_columns(table, free, is_uneven, known and known + r)
     u, y = assign(table, [k for k in free if k not in kinds], u, y)
     clocks = [named or clock_of(table, kinds, k) for k in u + y + r]
-    return Roles(u, y, r, clocks, [k for k in kinds if kinds[k] == TimeKind.COUNTER])
+    return u, y, r, clocks, [k for k in kinds if kinds[k] == TimeKind.COUNTER]
 
 # %% ../../nbs/library/api/02_record.ipynb #09e384c1
 def read_record(
@@ -352,9 +343,8 @@ def read_record(
     for name, step in ("dt", dt), ("resample", resample):
         if step is not None:
             as_step(step, name)
-    choices = (
-        _listed(inputs, outputs, setpoint, time) if _listed(inputs) and _listed(outputs) else []
-    )
+    is_chosen = _listed(inputs) and _listed(outputs)
+    choices = _listed(inputs, outputs, setpoint, time) if is_chosen else []
     bar = showing("reading", as_flag(progress, "progress"), unit="blocks")
     with bar, waiting(), _opened(path, choices, sheet, decimal) as table:
         table = widened(table._replace(decimal=decimal))

@@ -22,26 +22,34 @@ from ..data.grid import Span
 from ..data.names import TIME_UNITS, unit_symbol
 from .tables import Table
 from .timestamps import DAY, SECOND, has_zone, instants, one_instant
-from .timing import Clock, Signal, own_times
+from .timing import Signal, own_times
 
 # %% ../../nbs/library/io/12_range.ipynb #75c1b421
 Moment: TypeAlias = Step | str | date | time | np.datetime64
 
 
-def _zone_shift(table: Table, clock: Clock, wall: int) -> int:
-    """How far the log's clock was ahead of UTC when it showed `wall`, in nanoseconds."""
-    if not clock.has_times:
-        return 0
-    column = table.columns[clock.columns[-1]]
+def _zone_shift(table: Table, x: Signal, wall: int) -> int | None:
+    """The nanoseconds by which a clock was ahead of UTC when it showed `wall`, if it says so."""
+    column = table.columns[x.clock.columns[-1] if x.clock.has_times else x.k]
     if column.zone:
         import pandas as pd
 
         return wall - pd.Timestamp(wall).tz_localize(column.zone, True, "shift_forward").value
     if not has_zone(column.at_hand[0]):
-        return 0
-    local, utc = (instants(table, *clock.columns[::-1], in_utc=x) for x in (False, True))
+        return None
+    local, utc = (instants(table, *x.clock.columns[::-1], in_utc=flag) for flag in (False, True))
     row = int(np.argmax(local >= wall)) if wall <= local.max() else -1
     return int(local[row] - utc[row])
+
+
+def _dated(clock: int, first: int, length: float, name: str) -> int:
+    """A time of day on the log's first day, or on the next if the log is nearer to it there."""
+    midnight, last = first // DAY * DAY, first + length * SECOND
+    if midnight and last - first > DAY:
+        raise ValueError(f"The log lasts over a day, so {option(name)} needs a date.")
+    early = first - (midnight + clock)
+    is_next = early > 0 and last >= midnight + DAY and midnight + DAY + clock - last < early
+    return midnight + clock + DAY * bool(is_next)
 
 
 def _stamp_time(table: Table, x: Signal, text: str, name: str, origin: int, length: float) -> float:
@@ -50,24 +58,15 @@ def _stamp_time(table: Table, x: Signal, text: str, name: str, origin: int, leng
         raise ValueError(
             f"{option(name)} is {text!r}. Give a number, or a timestamp such as '2026-03-01 09:30'."
         )
-    clock = table.columns[x.clock.columns[-1] if x.clock.has_times else x.k]
-    if has_zone(text) and not (clock.zone or has_zone(clock.at_hand[0])):
-        raise ValueError(
-            f"{option(name)} has a time zone, but the log's times have none. Leave it out."
-        )
-    is_undated = re.match(r"\d+:", text) and origin > DAY
-    instant += origin // DAY * DAY if is_undated else 0
-    seconds = (
-        instant - origin - (0 if has_zone(text) else _zone_shift(table, x.clock, instant))
-    ) / SECOND
-    if not re.match(r"\d+:", text):
-        return seconds
-    if length * SECOND > DAY and is_undated:
-        raise ValueError(
-            f"The log lasts over a day, so {option(name)} needs a date before {text!r}."
-        )
-    days = round((length / 2 - seconds) * SECOND / DAY) if length * SECOND <= DAY else 0
-    return seconds + days * DAY / SECOND
+    if has_zone(text) and _zone_shift(table, x, origin) is None:
+        raise ValueError(f"{option(name)} has a zone, but the log's times have none. Leave it out.")
+
+    def shift(wall: int) -> int:
+        return 0 if has_zone(text) else _zone_shift(table, x, wall) or 0
+
+    if re.match(r"\d+:", text):
+        instant = _dated(instant, origin + shift(origin), length, name)
+    return (instant - shift(instant) - origin) / SECOND
 
 # %% ../../nbs/library/io/12_range.ipynb #3eef4bbd
 ROUNDING = 1e-3  # of a step: a time so little before the range only looks early
@@ -113,12 +112,9 @@ def cut(
     def as_time(name: str, default: float) -> float:
         if isinstance(value := ends[name], timedelta | np.timedelta64):
             if (symbol := unit_symbol(unit or "")) not in TIME_UNITS:
-                raise ValueError(
-                    f"The unit of time is unknown, so give {option(name)} as a number."
-                )
-            return float(
-                first + np.timedelta64(value) / np.timedelta64(1, "s") / TIME_UNITS[symbol][0]
-            )
+                raise ValueError(f"The unit of time is unknown. Give {option(name)} as a number.")
+            seconds = np.timedelta64(value) / np.timedelta64(1, "s")
+            return float(first + seconds / TIME_UNITS[symbol][0])
         if (number := default if value is None else _number(value)) is not None:
             return number
         if origin is None:

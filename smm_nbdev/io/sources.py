@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import cast
 
 from ..core.arguments import Array
-from ..core.errors import printable
+from ..core.errors import DataWarning, printable
 from ..core.runtime import tick
 from .tables import Refusal, check_unpacked
 
@@ -52,8 +52,8 @@ def foreign_format(path: Path, is_text_foreign: bool = False) -> tuple[str, str]
     head = raw.lstrip(BEFORE_TEXT).replace(b"\0", b"")  # as UTF-16 has between its letters
     if _JSON.match(head) and (is_closed or path.suffix.lower() == ".json"):
         return "JSON", _LOAD
-    for signature, name, remedy in _SIGNATURES:
-        if re.match(signature, head) and path.suffix.lower() not in remedy.split()[-1:]:
+    for signature, name, remedy in _SIGNATURES:  # a remedy that is in place already says nothing
+        if re.match(signature, head) and not remedy.endswith(f" {path.suffix.lower()}"):
             return name, remedy
     if is_text_foreign and not raw:
         return "empty", "Save it again"
@@ -84,15 +84,14 @@ class Source:
         filters.insert(0, _QUIET)
         try:
             yield
-        except (Refusal, MemoryError, ImportError):
+        except (Refusal, DataWarning, MemoryError, ImportError):
             raise
         except Exception as error:
-            found = foreign_format(self.path, is_text_foreign=True)
-            why, remedy = found or (reason or error, "Save it again, or export it as CSV")
-            message = (
-                f"This is not a readable {self.path.suffix} file ({'it is ' * bool(found)}{why})."
-            )
-            raise ValueError(printable(f"{message} {remedy}.")) from None
+            why, remedy = reason or str(error), "Save it again, or export it as CSV"
+            if found := foreign_format(self.path, is_text_foreign=True):
+                why, remedy = f"it is {found[0]}", found[1]
+            message = f"This is not a readable {self.path.suffix} file ({why}). {remedy}."
+            raise Refusal(printable(message)) from None
         finally:
             with suppress(ValueError):  # another thread may have reset the filters
                 filters.remove(_QUIET)

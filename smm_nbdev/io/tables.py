@@ -118,7 +118,7 @@ MAX_BYTES, MAX_FILE_ROWS, MAX_COLUMNS = 500_000_000, MAX_ROWS, 1000
 
 
 class Refusal(ValueError):
-    """A file is sound, but exceeds a size limit or holds something that cannot be read."""
+    """An error that already names its cause, and is not another library's."""
 
 
 def check_file_size(

@@ -8,7 +8,7 @@ __all__ = ['COLUMN_UNITS', 'Clock', 'clock_of', 'named_clock', 'Signal', 'timed_
 
 # %% ../../nbs/library/io/09_timing.ipynb #d41d8cd9
 import re
-from contextlib import ExitStack
+from contextlib import nullcontext
 from dataclasses import replace
 from datetime import timedelta
 from itertools import combinations, product
@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arguments import Array, Step, as_step
-from ..core.errors import collecting, noting, option, warn
+from ..core.errors import collecting, option, warn
 from ..core.text import quantity
 from ..data.channels import Channels
 from smm_nbdev.data.grid import (
@@ -32,7 +32,7 @@ from smm_nbdev.data.grid import (
 )
 from ..data.names import TIME_UNITS, bare, is_unit, shared_unit, time_unit_in, with_sampling
 from .roles import TimeKind, counts_rows, listing
-from .tables import Home, Table, TimeBase, numbers, require_filled
+from .tables import Home, Table, TimeBase, check_unpacked, numbers, require_filled
 from .timestamps import SECOND, instants, is_stamped
 
 # %% ../../nbs/library/io/09_timing.ipynb #62d9b65a
@@ -42,6 +42,11 @@ class Clock(NamedTuple):
     declared: tuple[TimeBase, ...]
     columns: tuple[int, ...] = ()
     kind: TimeKind | None = None
+
+    @property
+    def stated(self) -> Channels:
+        """The first declared step, with its unit."""
+        return next((Channels(dt=x.dt, time_unit=x.unit) for x in self.declared), Channels())
 
     @property
     def has_times(self) -> bool:
@@ -118,15 +123,14 @@ def timed_signals(
     table: Table, chosen: list[int], clocks: list[Clock]
 ) -> tuple[list[Signal], int | None]:
     """The chosen columns under their clocks, and the origin in nanoseconds if there is one."""
+    check_unpacked(8 * sum(table.columns[k].length for k in chosen), "The choice of columns")
     sources = dict.fromkeys(clock.columns for clock in clocks if clock.columns)
-    ticks = {
-        x: instants(table, *x[::-1]) for x in sources if is_stamped(table.columns[x[-1]].at_hand)
-    }
+    stamped = [x for x in sources if is_stamped(table.columns[x[-1]].at_hand)]
+    ticks = {x: instants(table, *x[::-1]) for x in stamped}
     epochs = {k: x.epoch for k in chosen if (x := table.columns[k].base) and x.epoch is not None}
     origin = min([int(x[0]) for x in ticks.values()] or epochs.values(), default=0)
-    logged = {
-        x: (ticks[x] - origin) / SECOND if x in ticks else numbers(table, x[-1]) for x in sources
-    }
+    logged = {x: numbers(table, x[-1]) for x in sources if x not in ticks}
+    logged |= {x: (own - origin) / SECOND for x, own in ticks.items()}
     signals = []
     for k, clock in zip(chosen, clocks):
         column, times = table.columns[k], logged.get(clock.columns)
@@ -136,9 +140,8 @@ def timed_signals(
                 f"has {column.length} samples. Choose the time column that belongs to this signal "
                 f"with {option('time', ...)}."
             )
-        start = (column.base.offset if column.base else 0) + (
-            epochs.get(k, origin) - origin
-        ) / SECOND
+        late = (epochs.get(k, origin) - origin) / SECOND
+        start = late + column.base.offset if column.base else 0
         signals.append(Signal(k, table.name(k), clock, times, start))
     return signals, origin if ticks or epochs else None
 
@@ -169,7 +172,7 @@ def _declared_sampling(table: Table, signal: Signal) -> Channels:
             f"The sample time {first.dt:g} is taken from {first.name}, but {why}. If this sample "
             f"time is wrong, give the right one as {option('dt', ...)}."
         )
-    return Channels(dt=first.dt, time_unit=first.unit)
+    return signal.clock.stated
 
 
 def _sampling(table: Table, signal: Signal, seen: float | None) -> Channels:
@@ -191,7 +194,7 @@ def _sampling(table: Table, signal: Signal, seen: float | None) -> Channels:
             return replace(own, time_unit=own.time_unit or (unit if stated.unit == "s" else None))
     stated = clock.declared[0]
     if seen == 1 and not own.has_timestamps:
-        own = Channels(dt=stated.dt, time_unit=stated.unit)
+        own = clock.stated
     warn(
         f"{name!r} steps by {seen:g}, but {stated.name} gives {stated.dt:g}. The sample time is "
         f"taken as {own.dt:g}. If that is wrong, give the right one as {option('dt', ...)}."
@@ -229,9 +232,7 @@ def _shared_sampling(
 ) -> Channels:
     """The one sample time of all the signals, if any time column steps by `seen`."""
     by_clock = {x.clock: x for x in signals}.values()
-    with ExitStack() as quiet:
-        for context in [] if dt is None else [collecting(), noting()]:
-            quiet.enter_context(context)  # doubts about the file's step no longer matter
+    with nullcontext() if dt is None else collecting():  # which hides doubts about the file's step
         found = [_sampling(table, x, seen) for x in by_clock]
         shared = with_sampling(Channels(), found)
     for x, own in zip(by_clock, found):
@@ -279,11 +280,7 @@ def own_times(table: Table, x: Signal, dt: Step | None) -> tuple[Array, str | No
     if x.logged is not None and x.clock.has_times:
         return x.logged, _column_sampling(table, x.clock, 1).time_unit
     counts = np.arange(table.columns[x.k].length) if x.logged is None else x.logged
-    stated = (
-        Channels(dt=x.clock.declared[0].dt, time_unit=x.clock.declared[0].unit)
-        if x.clock.declared
-        else Channels()
-    )
+    stated = x.clock.stated
     if not (own := stated if dt is None else stated.resampled(dt)).dt:
         return counts, None
     return own.dt * (counts - counts[0] + x.start / (stated.dt or 1)), own.time_unit
@@ -298,15 +295,15 @@ def _new_sampling(table: Table, signals: list[Signal], dt: Step | None) -> Chann
                 f"Leave {option('dt')} out."
             )
         return _shared_sampling(table, signals, None, dt)
-    found = [
-        _column_sampling(table, x.clock, 1) if x.clock.has_times else _sampling(table, x, 1)
-        for x in signals
-    ]
-    for x in (x for x, own in zip(signals, found) if own.dt is None):
-        raise ValueError(
-            f"{x.name!r} has no times to resample from. Choose its time column with "
-            f"{option('time', ...)}, or give its sample time as {option('dt', ...)}."
-        )
+    found = []
+    for x in signals:
+        own = _column_sampling(table, x.clock, 1) if x.clock.has_times else _sampling(table, x, 1)
+        if own.dt is None:
+            raise ValueError(
+                f"{x.name!r} has no times to resample from. Choose its time column with "
+                f"{option('time', ...)}, or give its sample time as {option('dt', ...)}."
+            )
+        found.append(own)
     return with_sampling(Channels(), found)
 
 

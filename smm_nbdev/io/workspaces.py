@@ -18,7 +18,6 @@ from functools import partial
 from typing import IO, TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from ..core.arguments import Array
 from ..core.errors import printable
@@ -39,7 +38,7 @@ class Variable(NamedTuple):
     """An array that may still be in its file."""
 
     shape: tuple[int, ...]
-    dtype: DTypeLike
+    dtype: np.dtype[np.generic]
     load: Callable[[], Array]
 
 
@@ -109,9 +108,7 @@ def _leaves(value: object, path: Home = (), title: str = "") -> Iterator[Leaf]:
     elif isinstance(value, list):
         for k, item in enumerate(value, 1):
             yield from _leaves(item, (*path[:-1], f"{path[-1]}({k})"))
-    elif (
-        isinstance(value, Variable) and np.dtype(value.dtype).kind in "biufcMm" and all(value.shape)
-    ):
+    elif isinstance(value, Variable) and value.dtype.kind in "biufcMm" and all(value.shape):
         yield Leaf(path, _checked(".".join(path), value), title)
 
 # %% ../../nbs/library/io/06_workspaces.ipynb #46a44739
@@ -177,9 +174,8 @@ def _array(source: Source, name: str, open_file: Callable[[], IO[bytes]]) -> obj
     npy = np.lib.format
     with open_file() as file:
         is_first = npy.read_magic(file) == (1, 0)  # version of the format
-        shape, _, kind = (npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0)(
-            file
-        )
+        read_header = npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0
+        shape, _, kind = read_header(file)
     if kind.hasobject:
         return Unread(
             f"{name or 'The file'} holds pickled objects, which are never loaded because they can "
@@ -200,10 +196,8 @@ def read_numpy(source: Source) -> Table:
     with source.loading("it is damaged, or holds pickled objects, which are never loaded"):
         if zipfile.is_zipfile(source.path):
             archive = source.files.enter_context(zipfile.ZipFile(source.path))
-            members = {
-                x[:-4]: partial(archive.open, x) for x in archive.namelist() if x.endswith(".npy")
-            }
-            tree = {name: _array(source, name, member) for name, member in members.items()}
+            names = [x.removesuffix(".npy") for x in archive.namelist() if x.endswith(".npy")]
+            tree = {x: _array(source, x, partial(archive.open, x + ".npy")) for x in names}
         else:
             tree = {"": _array(source, "", lambda: source.path.open("rb"))}
     return workspace_table(tree, ordered=True)
@@ -273,7 +267,7 @@ def _classic(source: Source) -> dict[str, object]:
             if size < SMALL_STRUCT or name in asked or not is_settled:
                 tree[name] = _now(deferred)
         elif kind not in _NO_SIGNALS and not name.startswith("__"):
-            tree[name] = Variable(shape, float, deferred)
+            tree[name] = Variable(shape, np.dtype(float), deferred)
     return tree
 
 # %% ../../nbs/library/io/06_workspaces.ipynb #c7e8d508
@@ -318,7 +312,9 @@ def _node(node: "h5py.HLObject", name: str, source: Source) -> object:
     if h5py.check_ref_dtype(node.dtype):
         return _now(lambda: [_node(node.file[x], name, source) for x in load().ravel(order="F")])
     if node.dtype.names == ("real", "imag"):
-        return Variable(node.shape[::-1], complex, lambda: load()["real"] + 1j * load()["imag"])
+        return Variable(
+            node.shape[::-1], np.dtype(complex), lambda: load()["real"] + 1j * load()["imag"]
+        )
     is_needed = node.size == 1 or node.dtype.names  # a scalar may be one sample of a struct array
     return _now(load) if is_needed else Variable(node.shape[::-1], node.dtype, load)
 
