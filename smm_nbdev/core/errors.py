@@ -11,11 +11,11 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 # %% auto #0
-__all__ = ['Item', 'ExcitationError', 'SolverError', 'DataWarning', 'collecting', 'Caveat', 'noting', 'printable', 'warn',
-           'as_argument', 'option', 'spelling']
+__all__ = ['Item', 'ExcitationError', 'SolverError', 'DataWarning', 'filling', 'collecting', 'printable', 'warn', 'as_argument',
+           'option', 'spelling']
 
 # %% ../../nbs/library/core/01_errors.ipynb #f2ab38ec
 class ExcitationError(ValueError):
@@ -79,7 +79,8 @@ Item = TypeVar("Item")
 
 
 @contextmanager
-def _filling(variable: ContextVar[list[Item] | None]) -> Iterator[list[Item]]:
+def filling(variable: ContextVar[list[Item] | None]) -> Iterator[list[Item]]:
+    """A context in which the variable holds a new list."""
     items: list[Item] = []
     token = variable.set(items)
     try:
@@ -90,22 +91,7 @@ def _filling(variable: ContextVar[list[Item] | None]) -> Iterator[list[Item]]:
 
 def collecting() -> AbstractContextManager[list[str]]:
     """Gather this thread's warnings in a list. `warnings.catch_warnings` would mix threads up."""
-    return _filling(_collected)
-
-
-class Caveat(NamedTuple):
-    """A warning's text. It is minor if the rest of the result stands."""
-
-    text: str
-    minor: bool
-
-
-_noted: ContextVar[list[Caveat] | None] = ContextVar("noted", default=None)
-
-
-def noting() -> AbstractContextManager[list[Caveat]]:
-    """Keep a copy of this thread's warnings, so that a result can remember them."""
-    return _filling(_noted)
+    return filling(_collected)
 
 
 def printable(text: str) -> str:
@@ -114,11 +100,9 @@ def printable(text: str) -> str:
     return re.sub(controls, lambda x: ascii(x[0])[1:-1], text)
 
 
-def warn(message: str, *, minor: bool = False) -> None:
+def warn(message: str) -> None:
     """Issue a `DataWarning` that points at the caller's line, not at the package's."""
     message = printable(message)  # it may quote a name from somebody's file
-    if (noted := _noted.get()) is not None:
-        noted.append(Caveat(message, minor))
     if (collected := _collected.get()) is not None:
         collected.append(message)
         return
