@@ -120,3 +120,10 @@ def test_thinning_is_the_mean_of_each_window_and_an_overload_stays_in_its_own():
     record = smm.read_record(frame, resample=0.3)
     np.testing.assert_allclose(record.u, np.arange(60).reshape(20, 3).mean(axis=1))
     np.testing.assert_allclose(record.y[4:], Y[11:59].reshape(16, 3).mean(axis=1), atol=1e-12)
+
+
+def test_the_summary_suggests_a_step_only_for_a_log_that_is_far_too_fast():
+    def summary(step):
+        return str(smm.estimate(smm.read_record(fast_log(), resample=step, stop=150)))
+
+    assert "read it with resample=0.4" in summary(0.04) and "resample" not in summary(0.4)

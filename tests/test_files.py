@@ -274,8 +274,6 @@ def test_names_that_leave_a_doubt(tmp_path):
         assert_clean(read(tmp_path, CLEAN.replace("heat", "amp output")))
     with pytest.warns(smm.DataWarning, match="'Valve' is taken as the input"):
         assert_clean(read(tmp_path, CLEAN.replace("heat,temp", "Valve,Input pressure")))
-    with pytest.warns(smm.DataWarning, match="'temp' is taken as the input"):
-        assert_clean(read(tmp_path, CLEAN.replace("heat,temp", "temp,Valve (%)")))
     with pytest.warns(smm.DataWarning, match="If it is the controller's"):
         read(tmp_path, "".join(f"Setpoint:5,Input:{y},Output:{u}\n" for u, y in zip(U, Y)))
     states = "valve,T1,T2\n" + "".join(

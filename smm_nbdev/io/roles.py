@@ -138,8 +138,7 @@ _LEANINGS = [
     (r"\boutput\b|\b\w?out$", -FAINT),
 ]
 _CONTROLLERS = re.compile("out(put)?")  # beside PV, this is what the controller puts out
-_DEVICE = re.compile(r"(valve|heater|pump|throttle|relay)\d*")
-_ACTUATOR = re.compile(rf"{_DEVICE.pattern}|(drive|force|torque|volt(s|age))\d*")
+_ACTUATOR = re.compile(r"(valve|heater|pump|throttle|drive|relay|force|torque|volt(s|age))\d*")
 _INPUT_NAME, _OUTPUT_NAME = re.compile(r"(u|inputs?|in)\d*"), re.compile(r"(y|outputs?|out)\d*")
 
 
@@ -187,10 +186,7 @@ def _of_two(table: Table, first: int, second: int) -> tuple[list[int], list[int]
         return ([second], [first]) if is_reversed else ([first], [second])
     if len(inputs + outputs) == 2 or not table.ordered:
         return None
-    is_device_last = _DEVICE.fullmatch(bare(b)) and not (
-        _ACTUATOR.fullmatch(bare(a)) or leaning(a) > 0
-    )
-    if leaning(a) < leaning(b) or is_device_last:
+    if leaning(a) < leaning(b):
         warn(
             f"{a!r} is taken as the input and {b!r} as the output, because of their order, but "
             f"their names suggest the reverse. Choose the input with {option('inputs', ...)}."
