@@ -379,6 +379,7 @@ def read_record(
     channels = with_sampling(
         Channels(names[:a], names[a:b], None, units[:a], units[a:b]), [sampling]
     )
+    rows = table.rows(u[0])[signals[0].part]
     reference = _stacked(values[b:]) if r else None
     file_name = Path(path).name if isinstance(path, str | os.PathLike) else None
     return Record(
@@ -386,7 +387,7 @@ def read_record(
         _stacked(values[a:b]),
         setpoint=reference,
         _file_name=file_name,
-        _file_rows=range(0) if resample is not None else _consecutive(table.rows),
+        _file_rows=range(0) if resample is not None else _consecutive(rows),
         **labels_of(channels),
     )
 
