@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import inspect
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -13,8 +14,8 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 # %% auto #0
-__all__ = ['Item', 'ExcitationError', 'SolverError', 'DataWarning', 'filling', 'collecting', 'warn', 'as_argument', 'option',
-           'spelling']
+__all__ = ['Item', 'ExcitationError', 'SolverError', 'DataWarning', 'filling', 'collecting', 'printable', 'warn', 'as_argument',
+           'option', 'spelling']
 
 # %% ../../nbs/library/core/01_errors.ipynb #f2ab38ec
 class ExcitationError(ValueError):
@@ -93,8 +94,15 @@ def collecting() -> AbstractContextManager[list[str]]:
     return filling(_collected)
 
 
+def printable(text: str) -> str:
+    """The text with its control characters and undecodable bytes written as escapes."""
+    controls = r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
+    return re.sub(controls, lambda x: ascii(x[0])[1:-1], text)
+
+
 def warn(message: str) -> None:
     """Issue a `DataWarning` that points at the caller's line, not at the package's."""
+    message = printable(message)  # it may quote a name from somebody's file
     if (collected := _collected.get()) is not None:
         collected.append(message)
         return

@@ -25,8 +25,9 @@ from ..analysis.residuals import Residuals, fewest_rows, residual_p_values
 from ..core.arguments import Array, Indices
 from ..core.checks import Checks
 from ..core.choices import Form
+from ..core.errors import printable
 from ..core.runtime import tick
-from ..core.text import PLUS_MINUS, Facts, p_value, printable
+from ..core.text import PLUS_MINUS, Facts, p_value
 from ..data.dataset import EXCERPT_ROWS, Dataset
 from ..models.model import Model
 from .faults import pictures
