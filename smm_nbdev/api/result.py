@@ -387,7 +387,7 @@ class Estimate(Labelled):
         Examples
         --------
         >>> u = np.random.default_rng(0).uniform(0, 10, 60).repeat(5)
-        >>> y = np.convolve(np.minimum(u, 5), [0, 2, 1])[:300]
+        >>> y = np.convolve(np.minimum(u, 5), [0, 2, 1])[:300] + 0.2 * smm.gaussian(300, rng=1)
         >>> estimate = smm.estimate(u, y, 4, method="ls", input_curve=True)
         >>> (estimate.gain * np.diff(estimate.input_curve([2, 3, 7, 8]))[::2]).round(1) + 0
         array([3., 0.])

@@ -50,7 +50,8 @@ def _draw_finding(finding: Finding, axes: Array) -> None:
     else:
         _compare(left, time, linear, found, (time_label, f"{channels.input_label(i)}, as received"))
     left.set_title(finding.wording.kind)
-    left.legend(fontsize="small", frameon=True, framealpha=0.9, edgecolor="none")
+    left.margins(y=0.25)  # room for the legend
+    left.legend(loc="upper center", ncols=2, fontsize="small", frameon=False)
 
     right.plot(time, departure.observed, ".", color="0.6", ms=2)
     right.plot(time, departure.effect, color="C3", lw=1)
