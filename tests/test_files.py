@@ -151,6 +151,16 @@ def test_columns_that_were_not_chosen_are_not_converted(tmp_path, monkeypatch):
         read(tmp_path, content + ",5", inputs="a", outputs="c")
 
 
+def test_a_late_fault_does_not_parse_the_file_twice(tmp_path, monkeypatch):
+    content = "time,u,y\n" + "".join(f"{k / 2},{k % 3},1.5\n" for k in range(2000))
+    sizes, parse = [], text._parse
+    monkeypatch.setattr(text, "BLOCK", 1000)
+    monkeypatch.setattr(text, "_parse", lambda *x, **y: sizes.append(len(x[0])) or parse(*x, **y))
+    with pytest.raises(ValueError, match="Row 2002 of y holds 'OVER'"):
+        read(tmp_path, content + "1000,1,OVER\n")
+    assert sum(sizes) < 1.1 * len(content)
+
+
 def test_ctrl_c_waits_for_the_parser(tmp_path, monkeypatch):
     parsed, parse = [], pd.read_csv
 

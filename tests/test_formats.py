@@ -392,6 +392,61 @@ WITH_BULK = {
 }
 
 
+def test_only_the_chosen_sheet_is_parsed_and_only_once(tmp_path, monkeypatch):
+    book = openpyxl.Workbook(write_only=True)  # which states no size for a sheet
+    sheet, other = book.create_sheet("log"), book.create_sheet("other")
+    sheet.append(["time", "u", "idle", "y"])
+    for t, u, y in zip(T, U, Y):
+        sheet.append([t, u, "=A2", y])
+    for _ in range(2000):
+        other.append([1, 2])
+    book.save(path := tmp_path / "log.xlsx")
+    opened, real = [], zipfile.ZipFile.open
+    monkeypatch.setattr(zipfile.ZipFile, "open", lambda *x: opened.append(str(x[1])) or real(*x))
+    monkeypatch.setattr(tables, "MAX_BYTES", 50_000)
+    assert_read(smm.read_record(path, sheet="log", inputs="u", outputs="y"))
+    with pytest.raises(ValueError, match=r"The sheet 'other' has .* bytes when unpacked"):
+        smm.read_record(path, sheet="other")
+    assert [x for x in opened if "worksheets" in x] == ["xl/worksheets/sheet1.xml"]
+
+
+def test_only_the_chosen_channels_of_a_recording_are_copied(tmp_path):
+    sound = np.random.default_rng(0).integers(-999, 999, (10_000, 200), np.int16)
+    scipy.io.wavfile.write(path := tmp_path / "log.wav", 8000, sound)
+    smm.read_record(path, inputs=0, outputs=1)  # so that imports do not count
+    tracemalloc.start()
+    record = smm.read_record(path, inputs=7, outputs=199)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert_read(record, 1 / 8000, *sound[:, [7, 199]].T / 2**15)
+    assert peak < sound.nbytes / 4
+
+
+@pytest.mark.parametrize(("at", "byte", "cause"), [(20, 7, "compressed"), (32, 2, "damaged")])
+def test_sound_is_not_misread(at, byte, cause, tmp_path):
+    scipy.io.wavfile.write(path := tmp_path / "log.wav", 8000, np.ones((N, 2), np.int16))
+    raw = path.read_bytes()
+    path.write_bytes(raw[:at] + bytes([byte]) + raw[at + 1 :])
+    with pytest.raises(ValueError, match=cause):
+        smm.read_record(path)
+
+
+def test_only_the_chosen_labels_of_a_capture_count(tmp_path, monkeypatch):
+    times, signals = np.arange(100 * N) / 2, np.tile([U, Y], 100)
+    spare = ",".join(f"{x}:1" for x in "abcdefghjlmopqrv")
+    lines = (f"time:{t},u:{u},{spare},y:{y}\n" for t, u, y in zip(times, *signals))
+    (path := tmp_path / "log.txt").write_text("".join(lines))
+    monkeypatch.setattr(tables, "MAX_BYTES", 100_000)  # more than the first 500 lines hold
+    assert_read(smm.read_record(path, inputs="u", outputs="y"), 0.5, *signals)
+    with pytest.raises(ValueError, match="bytes when unpacked"):
+        smm.read_record(path)
+
+
+def test_one_row_of_lists_is_refused_for_its_lists():
+    with pytest.raises(ValueError, match="'u' holds a list"):
+        smm.read_record(pd.DataFrame({"u": [U], "y": [Y]}))
+
+
 @pytest.mark.parametrize("name", WITH_BULK)
 def test_what_was_not_asked_for_is_not_unpacked(name, tmp_path, monkeypatch):
     WITH_BULK[name](path := tmp_path / name)

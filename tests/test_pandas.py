@@ -52,7 +52,8 @@ def test_a_frame_reads_like_its_file_and_is_left_alone(tmp_path):
     frame.to_csv(tmp_path / "log.csv", index=False)
     before = frame.copy()
     ours, files = (smm.read_record(x, skip_gaps=True) for x in (frame, tmp_path / "log.csv"))
-    np.testing.assert_equal(vars(ours) | {"_file_name": "log.csv"}, vars(files))
+    origin = {"_file_name": "log.csv", "_file_rows": range(2, N + 2)}  # under the header
+    np.testing.assert_equal(vars(ours) | origin, vars(files))
     assert ours.dt == 10 and ours.input_names == ("relay",) and frame.equals(before)
     with pytest.raises(ValueError, match="Row 1 of level is empty"):
         smm.read_record(frame)

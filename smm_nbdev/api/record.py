@@ -6,49 +6,24 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Protocol, cast
+from typing import Literal, Protocol, cast
 
 import numpy as np
 
 from ..core.arguments import Array, Step, as_choice, as_flag, as_step
-from ..core.runtime import alone_in_pandas, showing, waiting
+from ..core.runtime import showing, waiting
 from ..data.channels import Channels, Labelled, labels_of
 from ..data.grid import ALL_TIME
-from ..data.indexes import is_pandas
 from ..data.names import bare, with_sampling
-from ..io.formats import frame_table, open_table
+from ..io.formats import open_table
 from ..io.range import Moment, cut
-from smm_nbdev.io.roles import (
-    Columns,
-    TimeKind,
-    assign,
-    find,
-    is_signal,
-    listing,
-    plainly_named,
-    time_columns,
-    unit_of,
-    widened,
-)
-from ..io.sources import Source
+from ..io.roles import Columns, Roles, find_roles, is_signal, time_columns, unit_of, widened
 from ..io.tables import Table, filled_numbers
-from smm_nbdev.io.timing import (
-    Clock,
-    clock_of,
-    named_clock,
-    on_new_grid,
-    on_own_grid,
-    timed_signals,
-)
+from ..io.timing import on_new_grid, on_own_grid, timed_signals
 from ..report.plots import AxesLike, get_axes, legible, plot_text, set_ylabel
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # %% auto #0
 __all__ = ['Record', 'Frame', 'read_record', 'read_signals']
@@ -180,39 +155,23 @@ class Frame(Protocol):
     def index(self) -> object: ...
 
 
-@contextmanager
-def _opened(
-    source: object, choices: list[str | int], sheet: str | None, decimal: str | None
-) -> Iterator[Table]:
-    if isinstance(source, str | os.PathLike):
-        with open_table(Source(Path(os.path.expanduser(source)), choices, sheet, decimal)) as table:
-            yield table
-    elif is_pandas(source) and source.ndim == 2:
-        with alone_in_pandas():
-            yield frame_table(cast("pd.DataFrame", source))
-    else:
-        raise ValueError(
-            f"A record is read from a file's name or a DataFrame, not a {type(source).__name__}. "
-            "For arrays, use Record(u, y, dt)."
-        )
-
-
 def _listed(*choices: object) -> list[str | int]:
     """All the names and positions in these choices of columns."""
     items = np.concatenate([np.array(x, object).ravel() for x in choices])
     return [x for x in items if x is not None and x is not False]
 
 
-def _without_idle_end(table: Table, chosen: list[int], used: set[int]) -> Table:
-    """The `used` columns less any last rows without the chosen signals."""
-    cells = [table.columns[k].cells for k in chosen]
+def _without_idle_end(table: Table, roles: Roles) -> Table:
+    """The table less any last rows without the chosen signals."""
+    cells = [table.columns[k].cells for k in roles.signals]
     if any(x[-1] == x[-1] or len(x) != len(cells[0]) for x in cells):
         return table
     filled = np.flatnonzero(np.any([x == x for x in cells], axis=0))
     end = filled[-1] + 1 if len(filled) > 1 else None
-    columns = [
-        c._replace(content=c.cells[:end]) if k in used else c for k, c in enumerate(table.columns)
-    ]
+    columns = list(table.columns)
+    for k in *roles.signals, *roles.clocks:
+        if columns[k].length == len(cells[0]):
+            columns[k] = columns[k]._replace(at_hand=columns[k].cells[:end], load=None)
     return table._replace(columns=columns)
 
 
@@ -227,27 +186,6 @@ def _stacked(channels: list[Array]) -> Array:
     values = np.ascontiguousarray(channels[0]) if len(channels) == 1 else np.column_stack(channels)
     values.flags.writeable = False
     return values
-
-# %% ../../nbs/library/api/02_record.ipynb #ed435462
-def _roles(
-    table: Table, choices: list[Columns | None], time: str | int | None, is_uneven: bool
-) -> tuple[list[int], list[int], list[int], list[Clock], list[int]]:
-    """The inputs, outputs and set-points, a clock for each in that order, and any row counters."""
-    if (length := max((column.length for column in table.columns), default=0)) < 2:
-        raise ValueError(f"The log has {('no rows', 'only one row')[length]} of data. Record more.")
-    u, y, r, t = ([] if x is None or x is False else find(table, x) for x in (*choices, time))
-    if len(set(taken := u + y + r + t)) < len(taken):
-        raise ValueError(f"A column was chosen twice. Give each one role. {listing(table)}")
-    free = [k for k in range(len(table.columns)) if k not in taken]
-    kinds = {}
-    if named := t and named_clock(table, t, free):
-        kinds = dict.fromkeys(named.columns, TimeKind.NAMED)
-    elif time is None:
-        known = u + y if u and y else [] if u or y else plainly_named(table, free)
-        kinds = time_columns(table, free, is_uneven, known and known + r)
-    u, y = assign(table, [k for k in free if k not in kinds], u, y)
-    clocks = [named or clock_of(table, kinds, k) for k in u + y + r]
-    return u, y, r, clocks, [k for k in kinds if kinds[k] == TimeKind.COUNTER]
 
 # %% ../../nbs/library/api/02_record.ipynb #09e384c1
 def read_record(
@@ -350,51 +288,40 @@ def read_record(
     for name, step in ("dt", dt), ("resample", resample):
         if step is not None:
             as_step(step, name)
-    is_chosen = _listed(inputs) and _listed(outputs)
-    choices = _listed(inputs, outputs, setpoint, time) if is_chosen else []
+    choices = [inputs, outputs, setpoint]
+    needed = _listed(*choices, time) if _listed(inputs) and _listed(outputs) else []
     bar = showing("reading", as_flag(progress, "progress"), unit="blocks")
-    with bar, waiting(), _opened(path, choices, sheet, decimal) as table:
-        table = widened(table._replace(decimal=decimal))
-        u, y, r, clocks, counters = _roles(
-            table, [inputs, outputs, setpoint], time, resample is not None
-        )
-        chosen = u + y + r
+    with bar, waiting(), open_table(path, needed, sheet, decimal) as table:
+        table = widened(table)
+        roles = find_roles(table, choices, time, is_uneven=resample is not None)
         if resample is None and not gaps:
-            used = {*chosen, *counters, *(k for clock in clocks for k in clock.columns)}
-            table = _without_idle_end(table, chosen, used)
-        (signals, origin), span = timed_signals(table, chosen, clocks), ALL_TIME
+            table = _without_idle_end(table, roles)
+        signals, span = timed_signals(table, roles), ALL_TIME
         if start is not None or stop is not None:
-            ends = {"start": start, "stop": stop}
-            signals, span = cut(table, signals, origin, ends, dt, resample)
+            signals, span = cut(table, signals, {"start": start, "stop": stop}, dt, resample)
         if resample is None:
-            counts = table.columns[counters[0]].cells if counters else None
-            values, sampling = on_own_grid(table, signals, counts, gaps, dt)
+            values, sampling = on_own_grid(table, signals, roles, gaps, dt)
         else:
-            held = [k not in y for k in chosen]
-            values, sampling = on_new_grid(table, signals, held, resample, dt, span)
+            values, sampling = on_new_grid(table, signals, resample, dt, span)
 
-    a, b = len(u), len(u + y)
-    names = tuple(map(table.label, chosen))
-    units = tuple(unit_of(table.columns[k]) for k in chosen)
-    channels = with_sampling(
-        Channels(names[:a], names[a:b], None, units[:a], units[a:b]), [sampling]
-    )
-    rows = table.rows(u[0])[signals[0].part]
-    reference = _stacked(values[b:]) if r else None
-    file_name = Path(path).name if isinstance(path, str | os.PathLike) else None
+    a, b = len(roles.inputs), len(roles.inputs + roles.outputs)
+    names = tuple(map(table.label, roles.signals))
+    units = tuple(unit_of(table.columns[k]) for k in roles.signals)
+    channels = Channels(names[:a], names[a:b], None, units[:a], units[a:b])
+    rows = table.rows(signals[0].k)[signals[0].part]
     return Record(
         _stacked(values[:a]),
         _stacked(values[a:b]),
-        setpoint=reference,
-        _file_name=file_name,
+        setpoint=_stacked(values[b:]) if roles.setpoints else None,
+        _file_name=Path(path).name if isinstance(path, str | os.PathLike) else None,
         _file_rows=range(0) if resample is not None else _consecutive(rows),
-        **labels_of(channels),
+        **labels_of(with_sampling(channels, [sampling])),
     )
 
 # %% ../../nbs/library/api/02_record.ipynb #9fb1d48d
 def read_signals(path: Path) -> Array:
     """Every column of a file but its time and its notes, as (samples, channels)."""
-    with open_table(Source(path)) as table:
+    with open_table(path) as table:
         every = [k for k, column in enumerate(table.columns) if not column.is_extra]
         is_bare = len(every) == 1 and bare(table.name(0)) != "time"  # a lone ramp is no clock
         clocks = {} if is_bare else time_columns(table, every)

@@ -335,18 +335,14 @@ def _output_on_grid(logged: Readings, grid: Array, step: float) -> Array:
         return np.asarray(np.interp(grid, times, values))
     edges = np.r_[times[0], (times[:-1] + times[1:]) / 2, times[-1]]
     usual = np.median(values)  # taken out, so that a constant stays exactly constant
-    return np.asarray(
-        usual + _means(edges, values - usual, np.r_[grid, grid[-1] + step] - step / 2)
-    )
+    bounds = np.r_[grid, grid[-1] + step] - step / 2
+    return np.asarray(usual + _means(edges, values - usual, bounds))
 
 
 def _input_on_grid(logged: Readings, grid: Array, step: float, is_thinned: bool) -> Array:
     is_move = np.diff(logged.values, prepend=np.nan) != 0
-    times, levels, bounds = (
-        logged.times[is_move],
-        logged.values[is_move],
-        np.r_[grid, grid[-1] + step],
-    )
+    times, levels = logged.times[is_move], logged.values[is_move]
+    bounds = np.r_[grid, grid[-1] + step]
     edges = np.r_[times, max(times[-1], bounds[-1])]
     first, last = (np.searchsorted(times, grid + x * step) - 1 for x in (ON_TIME, 1 - ON_TIME))
     values = levels[first]

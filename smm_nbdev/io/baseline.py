@@ -20,7 +20,7 @@ import numpy as np
 from ..core.arguments import LARGEST, Array, as_count, as_floats, as_number, frozen
 from ..data.channels import Channels, Labelled, labels_of
 from .formats import open_table, replacing
-from .sources import BEFORE_TEXT, Source
+from .sources import BEFORE_TEXT
 from .tables import Table, check_file_size, filled_numbers
 from ..models.covariance import Covariance
 from ..models.model import Excitation, Model
@@ -238,5 +238,5 @@ def read_model(path: Path) -> SavedModel:
         with path.open("rb") as file:
             if path.suffix.lower() == ".json" or file.read(64).lstrip(BEFORE_TEXT).startswith(b"{"):
                 return _read_json(path)
-    with open_table(Source(path)) as table:
+    with open_table(path) as table:
         return _from_table(path, table)

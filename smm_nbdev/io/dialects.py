@@ -54,17 +54,11 @@ from .timestamps import LONGEST_STAMP, ZONE_NAMES
 SNIFFED_BYTES = 1 << 20
 LONGEST_LINE = 100_000  # characters; the csv module's limit on one cell is a little more
 QUOTED_LINES = 10  # over which one cell may run
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+_MARKS = {  # the longer first, since UTF-32's begins with that of UTF-16
+    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
+    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
 }
-
-
-_ARRIVAL = re.compile(
-    r"^(\d\d:\d\d:\d\d\.\d{3} -> |\[[-\d ]*\d\d:\d\d:\d\d\.\d{3}\] )", re.MULTILINE
-)
+_ARRIVAL = re.compile(r"(?m)^(\d\d:\d\d:\d\d\.\d{3} -> |\[[-\d ]*\d\d:\d\d:\d\d\.\d{3}\] )")
 
 
 def open_text(path: Path) -> TextIO:
@@ -113,19 +107,18 @@ def is_content(line: str) -> bool:
     return bool(line.strip(' \t,;|"')) and not COMMENT.match(line)
 
 
-def first_lines(file: TextIO) -> list[str]:
+def first_lines(path: Path) -> list[str]:
     """The lines up to the last that decides the layout, with any comments among them."""
     lines, count = [], 0
-    while count < HEAD_ROWS and (line := file.readline(SNIFFED_BYTES)):
-        lines.append(line)
-        count += is_content(line.rstrip("\n"))
+    with open_text(path) as file:
+        while count < HEAD_ROWS and (line := file.readline(SNIFFED_BYTES)):
+            lines.append(line)
+            count += is_content(line.rstrip("\n"))
     return split_lines(tidy("".join(lines)))
 
 # %% ../../nbs/library/io/04_dialects.ipynb #88f22d8b
 SEPARATORS = "\t;|, "
 VOTERS = 50  # the last lines of the sample, which are the likeliest to be data
-
-
 _MAY_BE_DATA = re.compile("|".join([r"\d", *SWITCHES]), re.IGNORECASE)
 
 
@@ -187,7 +180,6 @@ class Dialect:
 
     separator: str
     start: int
-    first_line: str
     width: int
     layout: Layout
     sample: list[Row]
@@ -195,7 +187,6 @@ class Dialect:
     declared: tuple[TimeBase, ...]
     decimal: str | None = None  # the user's
     is_labview: bool = False
-    skipped: Collection[int] = ()  # the columns that nobody needs
 
     @property
     def mark(self) -> str:
@@ -207,11 +198,11 @@ class Dialect:
         return {k: self._kind(k) for k in range(self.width)}
 
     def _kind(self, k: int) -> str:
+        if k in self.layout.skipped:
+            return SKIPPED
         cells = [row[k] for row in self.sample if k < len(row) and row[k]]
         if 2 * sum(bool(STAMP.fullmatch(cell)) for cell in cells) > len(cells):
             return f"S{min(max(map(len, cells)) + STAMP_GROWTH, LONGEST_STAMP)}"
-        if cells and k in self.skipped:
-            return SKIPPED
         other = "," if self.mark == "." else "."
         is_plain = all(_PARSED.fullmatch(x) and other not in x and " " not in x for x in cells)
         return "float64" if is_plain else "object"
@@ -238,7 +229,7 @@ def _guessed(lines: list[str], skipped: int = 0, separator: str = "") -> Dialect
     beside = [row[: needed[0]] for row in rows[first : first + BESIDE_ROWS]]
     marks = proven_marks(row[k] for row in sample for k in needed if k < len(row))
     declared = declared_steps(phrases, beside)
-    return Dialect(separator, start, lines[start], width, layout, sample, marks, declared)
+    return Dialect(separator, start, width, layout, sample, marks, declared)
 
 # %% ../../nbs/library/io/04_dialects.ipynb #e030b5ac
 def _labview(lines: list[str]) -> Dialect:
@@ -305,12 +296,13 @@ def _number(text: str) -> float:
     return SWITCHES[word] if word in SWITCHES else float(word)
 
 
-def read_serial(lines: Iterable[str]) -> Table:
-    """The table in lines of labelled values."""
+def read_serial(lines: Iterable[str], skipped: Collection[str] = ()) -> Table:
+    """The table in lines of labelled values. The `skipped` labels get empty columns."""
     found: dict[str, tuple[array[int], array[float]]] = {}  # the rows and values of each label
-    starts, seen, unclear = array("i"), set[str](), list[int]()
+    starts, counts = array("i"), array("i")  # each row's first line, and its number of labels
     units: dict[str, str | None] = {}
     places: dict[str, int] = {}  # in the fullest line, since the first may have been cut
+    seen, unclear, stored = set[str](), list[int](), 0
     for number, line in enumerate(lines, 1):
         if not (pairs := _pairs(line)):
             if starts and is_content(line):
@@ -319,34 +311,38 @@ def read_serial(lines: Iterable[str]) -> Table:
         follows_stray = len(pairs) > 1 >= len(seen)  # a full line after a cut one, or a setting
         if not starts or seen & set(pairs) or follows_stray:
             starts.append(number)
+            counts.append(0)
             seen.clear()
         seen.update(pairs)
+        counts[-1] = len(seen)
         if len(pairs) > len(places):
             places = {label: k for k, label in enumerate(pairs)}
         for label, (text, unit) in pairs.items():
             if label not in found:
                 found[label] = array("i"), array("d")
                 units[label] = unit.strip() if unit and is_unit(unit.strip()) else None
-            rows, values = found[label]
-            rows.append(len(starts) - 1)
-            values.append(_number(text))
+            if label not in skipped:
+                found[label][0].append(len(starts) - 1)
+                found[label][1].append(_number(text))
+                stored += 8
         check_shape(len(starts), len(found))
+        check_unpacked(stored)
 
-    found = {label: pair for label, pair in found.items() if len(pair[0]) > 1}
-    check_unpacked(8 * len(starts) * len(found))
-    cells, present = np.full((len(found), len(starts)), np.nan), np.zeros(len(starts), int)
-    for column, (rows, values) in zip(cells, found.values()):
-        column[np.array(rows)] = values
-        present[np.array(rows)] += 1
-    whole = np.flatnonzero(present >= np.median(present))
+    for label in [x for x in found if len(found[x][0]) == 1]:  # a setting, or a piece of a label
+        counts[found.pop(label)[0][0]] -= 1
+    whole = np.flatnonzero(np.array(counts) >= np.median(counts))
     kept = slice(whole[0], whole[-1] + 1)
     if unclear := [row for row in unclear if starts[whole[0]] < row < starts[whole[-1]]]:
         warn(
             f"Row {unclear[0]} holds no labelled values, such as pwm:120. It was left out, as is "
             "any other such row, so a sample may be missing there."
         )
-    columns = [
-        Column([key] if key else [], x[kept], unit=units[key]) for key, x in zip(found, cells)
-    ]
-    columns.sort(key=lambda column: places.get(column.name, 0))
+    check_unpacked(8 * len(starts) * len(found.keys() - set(skipped)))
+    columns = []
+    for label in sorted(found, key=lambda x: places.get(x, 0)):
+        (rows, values), cells = found[label], np.broadcast_to(np.nan, len(starts))
+        if rows:
+            cells = cells.copy()
+            cells[np.array(rows)] = values
+        columns.append(Column([label] if label else [], cells[kept], unit=units[label]))
     return Table(columns, np.array(starts)[kept])

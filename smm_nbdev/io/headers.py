@@ -17,7 +17,7 @@ import numpy as np
 
 from ..core.arguments import Array
 from ..core.errors import warn
-from ..data.names import is_time_name, is_unit
+from ..data.names import TIME_NAMES, is_kind, is_rate, is_time_name, is_unit
 from smm_nbdev.io.tables import (
     GROUPED,
     MISSING,
@@ -34,12 +34,7 @@ from smm_nbdev.io.tables import (
 from .timestamps import one_instant
 
 # %% ../../nbs/library/io/03_headers.ipynb #ee951786
-_KEY = (
-    r"(?P<key>\b(?:sampl(?:e|ing)|scan|log(?:ging)?)[ _]?"
-    r"(?:rate|freq(?:uency)?|interval|period|time)"
-    r"|(?:^|(?<=[\t,;])) *(?:(?:time|x)?[ _]?(?:interval|incr(?:ement)?)|time[ _]?step"
-    r"|delta[ _]?[xt]|hresolution|sampling|t_?inc|dt|ts|fs))"
-)
+_KEY = rf"(?P<key>\b(?:{TIME_NAMES['phrase']})|(?:^|(?<=[\t,;])) *(?:{TIME_NAMES['key']}))"
 _DECLARATION = re.compile(
     _KEY + r"(?: ?[(\[](?P<before>[^)\]]+)[)\]])?[\s:=]+(?:CH\d:)?"
     r"(?P<number>\+?(?:\d+(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?)"
@@ -58,7 +53,7 @@ def _steps(phrase: str) -> Iterator[TimeBase]:
         is_unclear = GROUPED["."].fullmatch(text) or found["more"]  # 1,000, or 1 min 30 s
         if is_unclear or not 0 < number < float("inf"):
             continue
-        plain = "Hz" if re.search("rate|freq|^fs", key, re.IGNORECASE) else "s"
+        plain = "Hz" if is_rate(key) else "s"
         beside = found["after"] if found["gap"].count("\t") < 2 else None  # not after an empty cell
         unit = found["before"] or beside
         rate = _RATE.fullmatch(unit or plain)
@@ -97,9 +92,8 @@ def channel_bases(above: list[Row], unit: str | None = None) -> dict[int, TimeBa
         if len(steps) > 1 and step > 0 and setting("samples").get(k) != "1":
             base = time_base("the declared step", step, units.get(k, unit), offsets.get(k, 0))
             is_dated = k in dates and k in clocks and len(set(offsets.values())) <= 1
-            bases[k] = base._replace(
-                epoch=one_instant(f"{dates[k]} {clocks[k]}") if is_dated else None
-            )
+            epoch = one_instant(f"{dates[k]} {clocks[k]}") if is_dated else None
+            bases[k] = base._replace(epoch=epoch)
     return bases
 
 # %% ../../nbs/library/io/03_headers.ipynb #81a663d3
@@ -112,7 +106,7 @@ def _at(row: Row, columns: list[int]) -> Row:
 
 
 def _is_axis(cell: str) -> bool:
-    return is_time_name(cell) or cell.lower() in ("x", "x-axis", "sample", "index", "")
+    return is_time_name(cell) or is_kind(cell, "axis")
 
 
 def _is_names(row: Row, needed: list[int]) -> bool:
@@ -240,6 +234,7 @@ class Layout(NamedTuple):
     labels: list[Row]
     units: Row
     bases: dict[int, TimeBase]
+    skipped: frozenset[int] = frozenset()  # the columns that nobody needs
 
 
 def _is_faulty_data(row: Row, needed: list[int], has_header: bool) -> bool:
@@ -320,13 +315,13 @@ def labelled(cells: list[Array], layout: Layout, sample: list[Row]) -> list[Colu
     columns = [
         Column(
             [" ".join(row[k].split()) for row in layout.labels if k < len(row) and row[k]],
-            values,
+            np.broadcast_to(np.nan, len(values)) if k in layout.skipped else values,
             printed=_last_digit([row[k] for row in sample if k < len(row)]),
             unit=_at(layout.units, [k])[0] or None,
             base=layout.bases.get(k),
         )
         for k, values in enumerate(cells)
     ]
-    used = [k for k, column in enumerate(columns) if not is_empty(column.cells)] or [0]
+    used = [k for k, x in enumerate(cells) if k in layout.skipped or not is_empty(x)] or [0]
     named = [k for k, column in enumerate(columns) if column.name not in ("", "X_Value")]
     return columns[min(used + named) : max(used) + 1]

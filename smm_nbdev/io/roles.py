@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['Columns', 'LISTED', 'PLAIN', 'FAINT', 'LOOKED_AT', 'FEWEST_TICKS', 'unit_of', 'listing', 'find', 'is_signal',
-           'widened', 'leaning', 'plainly_named', 'assign', 'TimeKind', 'counts_rows', 'time_columns', 'needed_columns']
+           'widened', 'leaning', 'assign', 'TimeKind', 'time_columns', 'Roles', 'find_roles', 'unneeded_columns',
+           'with_skipped']
 
 # %% ../../nbs/library/io/08_roles.ipynb #d41d8cd9
 import re
@@ -12,17 +13,19 @@ from collections.abc import Sequence
 from enum import IntEnum
 from functools import cache
 from itertools import pairwise
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..core.arguments import Array
 from ..core.errors import option, printable, warn
 from ..data.grid import JITTER, rounded_grid
-from ..data.names import bare, matches, split_label, time_word
+from ..data.names import bare, is_kind, matches, split_label, time_word
+from .headers import Layout, labelled
 from smm_nbdev.io.tables import (
+    STAMP,
     Column,
-    Stored,
+    Row,
     Table,
     check_shape,
     is_empty,
@@ -103,11 +106,9 @@ def widened(table: Table) -> Table:
     """The table with a column for each tag, if it is a list of tags and values."""
     names = [bare(table.name(k)) for k in range(len(table.columns))]
     tagged = [k for k, name in enumerate(names) if _TAGS.fullmatch(name)][:1]
-    if (
-        names.count("value") != 1
-        or not tagged
-        or not text_mask(tags := table.columns[tagged[0]].cells).all()
-    ):
+    if names.count("value") != 1 or not tagged:
+        return table
+    if not text_mask(tags := table.columns[tagged[0]].cells).all():
         return table
     every, values = list(dict.fromkeys(tags)), table.columns[names.index("value")].cells
     numeric = {x for x, c in zip(names, table.columns) if c.at_hand.dtype == float}
@@ -119,7 +120,7 @@ def widened(table: Table) -> Table:
 
     def column(tag: str) -> Column:
         load = cache(lambda: np.where(tags == tag, values, np.nan))
-        return Column([tag.strip()], Stored(values[tags == tag][:1], len(values), load))
+        return Column([tag.strip()], values[tags == tag][:1], load=load, stored=len(values))
 
     return table._replace(columns=[*kept, *map(column, every)], ordered=False)
 
@@ -140,7 +141,7 @@ _LEANINGS = [
 ]
 _CONTROLLERS = re.compile("out(put)?")  # beside PV, this is what the controller puts out
 _ACTUATOR = re.compile(r"(valve|heater|pump|throttle|drive|relay|force|torque|volt(s|age))\d*")
-_INPUT_NAME, _OUTPUT_NAME = re.compile(r"(u|inputs?|in)\d*"), re.compile(r"(y|outputs?|out)\d*")
+_ROLES = re.compile(r"(u|inputs?|in)\d*"), re.compile(r"(y|outputs?|out)\d*")
 
 
 def leaning(name: str) -> int:
@@ -160,7 +161,7 @@ def _named(table: Table, free: list[int], role: re.Pattern[str]) -> list[int]:
 
 def _by_names(table: Table, free: list[int], least: int) -> tuple[list[int], list[int]]:
     """The inputs and outputs by name, or else those that lean to a role by `least` or more."""
-    u, y = _named(table, free, _INPUT_NAME), _named(table, free, _OUTPUT_NAME)
+    u, y = (_named(table, free, role) for role in _ROLES)
     pv = _named(table, free, re.compile("pv"))
     if pv and not u and y == _named(table, y, _CONTROLLERS):
         u, y = y, pv
@@ -173,7 +174,7 @@ def _by_names(table: Table, free: list[int], least: int) -> tuple[list[int], lis
 # %% ../../nbs/library/io/08_roles.ipynb #0232ba32
 def _of_two(table: Table, first: int, second: int) -> tuple[list[int], list[int]] | None:
     a, b = table.name(first), table.name(second)
-    inputs, outputs = (_named(table, [first, second], x) for x in (_INPUT_NAME, _OUTPUT_NAME))
+    inputs, outputs = (_named(table, [first, second], role) for role in _ROLES)
     u, y = _by_names(table, [first, second], PLAIN)
     is_reversed = u == [second] or y == [first]
     # As in "Valve, Input flow".
@@ -207,9 +208,7 @@ def _check_viewpoint(table: Table, free: list[int], output: int) -> None:
 
 
 def _gives_role(label: str) -> bool:
-    return bool(
-        leaning(label) or _INPUT_NAME.fullmatch(bare(label)) or _OUTPUT_NAME.fullmatch(bare(label))
-    )
+    return bool(leaning(label)) or any(role.fullmatch(bare(label)) for role in _ROLES)
 
 
 def _check_one_run(table: Table, guessed: list[int]) -> None:
@@ -224,9 +223,9 @@ def _check_one_run(table: Table, guessed: list[int]) -> None:
             )
 
 
-def plainly_named(table: Table, free: list[int]) -> list[int]:
+def _plainly_named(table: Table, free: list[int]) -> list[int]:
     """The columns called u and y, or the like, if both roles have some."""
-    u, y = _named(table, free, _INPUT_NAME), _named(table, free, _OUTPUT_NAME)
+    u, y = (_named(table, free, role) for role in _ROLES)
     return u + y if u and y else []
 
 
@@ -237,8 +236,8 @@ def assign(
     if inputs and outputs:
         return inputs, outputs
     given, every = inputs + outputs, free
-    plain = [] if given else [k for k in plainly_named(table, free) if is_signal(table.columns[k])]
-    free = sorted(plainly_named(table, plain)) or [k for k in free if is_signal(table.columns[k])]
+    plain = [] if given else [k for k in _plainly_named(table, free) if is_signal(table.columns[k])]
+    free = sorted(_plainly_named(table, plain)) or [k for k in free if is_signal(table.columns[k])]
     if len(signals := given + free) < 2:
         held = f"only one signal, {table.label(signals[0])!r}" if signals else "no signal"
         raise ValueError(
@@ -273,10 +272,6 @@ class TimeKind(IntEnum):
     NAMED, STAMPED, LIKELY, LEADING, AMBIGUOUS, COUNTER = range(6)
 
 
-_COUNTER = re.compile(
-    r"(sample|row|scan|record|frame|loop)s?(no\.?|number|index|iteration|#)?"
-    r"|(column|unnamed:)0|index|idx|lag|number|seq(uence)?|n[or]\.?|[nki#]"
-)
 LOOKED_AT = 200  # rows, to see whether a column climbs
 FEWEST_TICKS = 8  # a column that rises less often is a staircase
 
@@ -301,7 +296,7 @@ def _is_even(table: Table, k: int) -> bool:
     return bool(steps.size and np.ptp(steps) < JITTER * steps.mean())
 
 
-def counts_rows(table: Table, k: int) -> bool:
+def _counts_rows(table: Table, k: int) -> bool:
     return _steady_step(table, k) == 1 and not np.any(_first_values(table, k) % 1)
 
 
@@ -315,9 +310,7 @@ def _may_be_temperature(column: Column) -> bool:
 
 # %% ../../nbs/library/io/08_roles.ipynb #eb82fb24
 def _may_be_clock(column: Column) -> bool:
-    return bool(
-        column.labels and (time_word(*column.labels) or _COUNTER.fullmatch(bare(column.name)))
-    )
+    return is_kind(bare(column.name), "counter") or bool(time_word(column.name, *column.labels))
 
 
 def _by_name(table: Table, k: int) -> TimeKind | None:
@@ -331,25 +324,23 @@ def _by_name(table: Table, k: int) -> TimeKind | None:
         return TimeKind.NAMED
     if word and not _may_be_temperature(column) and _rises(table, k):
         return TimeKind.LIKELY
-    if _COUNTER.fullmatch(name) and (
-        (column.is_extra and name == "index") or counts_rows(table, k)
-    ):
-        return TimeKind.COUNTER
-    return None
+    is_index = column.is_extra and name == "index"
+    is_counter = is_index or (is_kind(name, "counter") and _counts_rows(table, k))
+    return TimeKind.COUNTER if is_counter else None
 
 
 def _leading(table: Table, k: int, has_clock: bool, is_uneven: bool) -> TimeKind | None:
     """What a first column is, if its name does not say."""
     name, step = table.columns[k].name.lower(), _steady_step(table, k)
     if has_clock:
-        return TimeKind.COUNTER if step and (not name or _COUNTER.fullmatch(bare(name))) else None
+        return TimeKind.COUNTER if step and (not name or is_kind(bare(name), "counter")) else None
     if name == "u" or leaning(name) > 0:
         return None  # a ramp
-    if counts_rows(table, k):
+    if _counts_rows(table, k):
         is_index = not name and any(column.labels for column in table.columns)
         counts_from_one = not name and _first_values(table, k)[0] == 1
         return TimeKind.COUNTER if is_index or counts_from_one else TimeKind.AMBIGUOUS
-    if not step and bare(name) in ("", "x", "x-axis") and len(table.columns) > 2:
+    if not step and is_kind(bare(name), "axis") and len(table.columns) > 2:
         is_coarse = _rises(table, k) and (is_uneven or rounded_grid(_first_values(table, k, None)))
         return TimeKind.LEADING if is_coarse or _steady_step(table, k, sign=-1) else None
     return TimeKind.LEADING if step else None
@@ -382,15 +373,63 @@ def time_columns(
             found |= {} if kind is None else {k: kind}
     return found
 
+# %% ../../nbs/library/io/08_roles.ipynb #f58a889f
+class Roles(NamedTuple):
+    inputs: list[int]
+    outputs: list[int]
+    setpoints: list[int]
+    clocks: dict[int, TimeKind]  # the columns that tell the time
+    is_named: bool  # whether the user chose those
 
-def needed_columns(table: Table, choices: Sequence[str | int]) -> set[int]:
-    """The columns that may be used, judged by their labels, if the `choices` give all the roles."""
-    every = set(range(len(table.columns)))
+    @property
+    def signals(self) -> list[int]:
+        return self.inputs + self.outputs + self.setpoints
+
+
+def _named_time(table: Table, named: list[int], free: list[int]) -> dict[int, TimeKind]:
+    k = named[-1]
+    if is_stamped(table.columns[k].at_hand):
+        beside = [i for i in free if abs(i - k) == 1 and is_stamped(table.columns[i].at_hand)]
+        return dict.fromkeys([*beside[:1], *named[-2:]], TimeKind.STAMPED)
+    return {k: TimeKind.AMBIGUOUS if table.declared and _counts_rows(table, k) else TimeKind.NAMED}
+
+
+def find_roles(
+    table: Table, choices: list[Columns | None], time: str | int | None, is_uneven: bool = False
+) -> Roles:
+    """The roles, given any `choices` of the inputs, the outputs and the set-points."""
+    if (length := max((column.length for column in table.columns), default=0)) < 2:
+        remedy = printable(" ".join(table.unread[:1])) or "Record more."
+        raise ValueError(f"The log has {('no rows', 'only one row')[length]} of data. {remedy}")
+    u, y, r, t = ([] if x is None or x is False else find(table, x) for x in (*choices, time))
+    if len(set(taken := u + y + r + t)) < len(taken):
+        raise ValueError(f"A column was chosen twice. Give each one role. {listing(table)}")
+    free = [k for k in range(len(table.columns)) if k not in taken]
+    clocks = _named_time(table, t, free) if t else {}
+    if time is None:
+        known = u + y if u and y else [] if u or y else _plainly_named(table, free)
+        clocks = time_columns(table, free, is_uneven, known and known + r)
+    u, y = assign(table, [k for k in free if k not in clocks], u, y)
+    return Roles(u, y, r, clocks, is_named=bool(t))
+
+# %% ../../nbs/library/io/08_roles.ipynb #5768bb83
+def unneeded_columns(table: Table, choices: Sequence[str | int]) -> set[int]:
+    """The columns that will not be used, judged by their labels."""
     is_list = any(bare(column.name) == "value" for column in table.columns)
     if not choices or is_list or any(str(x).startswith("-") for x in choices):
-        return every
+        return set()
     try:
-        chosen = find(table, list(choices))
+        kept = {*find(table, list(choices)), *_firsts(table)}
     except ValueError:  # which is reported later, with the true list of columns
-        return every
-    return {*chosen, *_firsts(table), *(k for k in every if _may_be_clock(table.columns[k]))}
+        return set()
+    return {k for k, x in enumerate(table.columns) if k not in kept and not _may_be_clock(x)}
+
+
+def with_skipped(layout: Layout, sample: list[Row], choices: Sequence[str | int]) -> Layout:
+    """The layout with its unneeded columns marked. `sample` has some rows of data."""
+    if not choices or layout.needed[0]:  # an empty margin may shift the positions
+        return layout
+    outline = labelled([np.zeros(1)] * max(map(len, sample + layout.labels)), layout, [])
+    cells = [(k, cell) for row in sample for k, cell in enumerate(row) if cell]
+    untimed = {k for k, _ in cells} - {k for k, cell in cells if STAMP.fullmatch(cell)}
+    return layout._replace(skipped=frozenset(untimed & unneeded_columns(Table(outline), choices)))

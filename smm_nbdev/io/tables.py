@@ -4,10 +4,9 @@
 
 # %% auto #0
 __all__ = ['Home', 'MAX_BYTES', 'MAX_FILE_ROWS', 'MAX_COLUMNS', 'Row', 'GROUPED', 'NUMBER', 'ZONE', 'STAMP', 'SWITCHES',
-           'MISSING', 'STATISTIC', 'UNCALCULATED', 'COMMENT', 'SAMPLE_CELLS', 'TimeBase', 'time_base', 'Stored',
-           'Column', 'Table', 'Refusal', 'check_file_size', 'check_shape', 'check_unpacked', 'is_reading', 'is_value',
-           'is_word', 'proven_marks', 'text_mask', 'spread_sample', 'is_empty', 'marks_in', 'numbers', 'require_filled',
-           'filled_numbers']
+           'MISSING', 'STATISTIC', 'UNCALCULATED', 'COMMENT', 'SAMPLE_CELLS', 'TimeBase', 'time_base', 'Column',
+           'Table', 'Refusal', 'check_file_size', 'check_shape', 'check_unpacked', 'is_reading', 'is_value', 'is_word',
+           'proven_marks', 'text_mask', 'spread_sample', 'is_empty', 'numbers', 'require_filled', 'filled_numbers']
 
 # %% ../../nbs/library/io/01_tables.ipynb #d41d8cd9
 import re
@@ -47,25 +46,19 @@ def time_base(name: str, step: float, unit: str | None, offset: float = 0) -> Ti
     return TimeBase(name, dt, "s", offset * seconds)
 
 
-class Stored(NamedTuple):
-    """Cells that are still in the file. `head` has the first few, or some of the same type."""
-
-    head: Array
-    length: int
-    load: Callable[[], Array]
-
-
 class Column(NamedTuple):
     """Its cells are numbers, times, timestamps as bytes, or a mixture of numbers and text."""
 
     labels: list[str]
-    content: Array | Stored
+    at_hand: Array  # all the cells, or if there is a `load` the first few, or some of their type
     home: Home = ()
     is_extra: bool = False  # listed after the table proper, as an index or a shorter array is
     printed: float = np.inf  # the value of the last digit, if all cells have equally many
     unit: str | None = None  # as the file states it, apart from the labels
     base: TimeBase | None = None
     zone: tzinfo | None = None  # in which the log shows times that are kept here in UTC
+    load: Callable[[], Array] | None = None  # gives cells that are still in the file
+    stored: int = 0  # the number of those
 
     @property
     def name(self) -> str:
@@ -73,16 +66,11 @@ class Column(NamedTuple):
 
     @property
     def cells(self) -> Array:
-        return self.content.load() if isinstance(self.content, Stored) else self.content
-
-    @property
-    def at_hand(self) -> Array:
-        """The cells that can be looked at without loading any."""
-        return self.content.head if isinstance(self.content, Stored) else self.content
+        return self.load() if self.load else self.at_hand
 
     @property
     def length(self) -> int:
-        return self.content.length if isinstance(self.content, Stored) else len(self.content)
+        return self.stored if self.load else len(self.at_hand)
 
 
 class Table(NamedTuple):
@@ -101,9 +89,9 @@ class Table(NamedTuple):
     def rows(self, k: int) -> Array:
         """The number by which a message calls each row of column k."""
         length = self.columns[k].length
-        return (
-            np.arange(1, length + 1, dtype=np.int32) if self.lines is None else self.lines[:length]
-        )
+        if self.lines is None:
+            return np.arange(1, length + 1, dtype=np.int32)
+        return self.lines[:length]
 
     def label(self, k: int) -> str:
         """The name of column k, less the apostrophe that keeps a spreadsheet from running it."""
@@ -221,22 +209,15 @@ def is_empty(cells: Array) -> bool:
     return not any(np.any(part == part) for part in (head, cells))  # NaN ≠ NaN
 
 
-def marks_in(table: Table) -> frozenset[str]:
-    """The marks that any column proves to be decimal."""
-    samples = (spread_sample(column.at_hand) for column in table.columns)
-    return table.marks.union(*(proven_marks(x[text_mask(x)]) for x in samples))
-
-
 def _decimal_mark(table: Table, texts: Array, rows: Array, name: str) -> str:
     if own := proven_marks(spread_sample(texts)):
         # If both marks are in use, let the rarer one be reported as text.
         return max(sorted(own, reverse=True), key=lambda mark: sum(mark in x for x in texts))
-    others = marks_in(table)
-    unclear = (k for k, x in enumerate(texts) if "," in x or ("." in x and others == {","}))
-    k = next(
-        (k for k in unclear if any(x.fullmatch(texts[k].strip()) for x in GROUPED.values())), None
-    )
-    if k is None:
+    samples = (spread_sample(column.at_hand) for column in table.columns)
+    others = table.marks.union(*(proven_marks(x[text_mask(x)]) for x in samples))
+    marked = (k for k, x in enumerate(texts) if "," in x or ("." in x and others == {","}))
+    unclear = (k for k in marked if any(x.fullmatch(texts[k].strip()) for x in GROUPED.values()))
+    if (k := next(unclear, None)) is None:
         return "," if others == {","} else "."
     if "," in texts[k] and (others == {","} or (not others and table.separator == ";")):
         return ","

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['SECOND', 'HOUR', 'DAY', 'NO_TIME', 'LONGEST_STAMP', 'FIRST_CELLS', 'STAMPS_AT_ONCE', 'ZERO', 'ZONE_NAMES', 'WRAPPED',
-           'is_stamped', 'has_zone', 'instants', 'one_instant']
+           'is_stamped', 'zone_shift', 'instants', 'one_instant']
 
 # %% ../../nbs/library/io/02_timestamps.ipynb #d41d8cd9
 import re
@@ -92,6 +92,7 @@ _HOURS_AHEAD = {
 }
 ZONE_NAMES = "|".join(_HOURS_AHEAD)
 _ZONE_AFTER_CLOCK = re.compile(rf"(?<=\|)(?!\|) *{ZONE}")
+_IN_MINUTES = re.compile(r"\d+:\d\d[.,]\d+")
 _DURATION = re.compile(r"(-?\d+) days?")
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
 _ORDERS = (False, False), (True, False), (False, True)  # whether the day, or the year, is first
@@ -109,12 +110,10 @@ def _ahead(zone: str) -> int | None:
     return int(_HOURS_AHEAD[zone] * HOUR) if zone in _HOURS_AHEAD else None
 
 
-def has_zone(cell: object) -> bool:
-    """Whether a stamp names a time zone that we know."""
-    return (
-        _ahead(_zone(re.sub(r"\d:\d[\d:.,]*(\s?[AaPp]\.?[Mm]\b\.?)?", "|", _text(cell), count=1)))
-        is not None
-    )
+def zone_shift(cell: object) -> int | None:
+    """The nanoseconds by which a stamp is ahead of UTC, if it names a zone that we know."""
+    barred = re.sub(r"\d:\d[\d:.,]*(\s?[AaPp]\.?[Mm]\b\.?)?", "|", _text(cell), count=1)
+    return _ahead(_zone(barred))
 
 
 def _day(text: str, day_first: bool, year_first: bool) -> int:
@@ -145,7 +144,7 @@ def _oddness(midnights: Array) -> tuple[int, bool, float, int]:
     return int(np.sum(midnights == NO_TIME)), is_uneven, float(steps.sum()), backwards
 
 
-def _midnights(days: list[str], in_utc: bool, near: int | None) -> Array:
+def _midnights(days: list[str], near: int | None) -> Array:
     """The start of each day, in the least odd order, or in the one that comes `near` a time."""
     readings = (np.array([_day(text, *order) for text in days], np.int64) for order in _ORDERS)
     found = min(readings, key=lambda x: _oddness(x if near is None else np.r_[near, x]))
@@ -157,15 +156,16 @@ def _midnights(days: list[str], in_utc: bool, near: int | None) -> Array:
             "Export the log in UTC, or with offsets such as +02:00."
         )
     shifts = np.array([_ahead(zone) or 0 for zone in zones], np.int64)
-    return np.where(found == NO_TIME, NO_TIME, found - shifts * in_utc)
+    return np.where(found == NO_TIME, NO_TIME, found - shifts)
 
 
-def _instants(cells: Array, in_minutes: bool, in_utc: bool, near: int | None = None) -> Array:
+def _instants(cells: Array, near: int | None = None) -> Array:
     """Each stamp in nanoseconds, or NO_TIME."""
     if cells.dtype.kind in "Mm":
         return cells.astype(f"{cells.dtype.kind}8[ns]").view(np.int64)
     if cells.dtype == object:
         cells = np.array([_text(cell).encode()[:LONGEST_STAMP] for cell in cells])
+    in_minutes = bool(_IN_MINUTES.fullmatch(_text(cells[0])))
     times, days, runs = np.zeros(len(cells), np.int64), dict[str, int](), []
     for rows, shape, codes in _by_shape(cells):
         if not STAMP.fullmatch(_text(shape)):
@@ -180,7 +180,7 @@ def _instants(cells: Array, in_minutes: bool, in_utc: bool, near: int | None = N
         texts = (_text(row.tobytes().rstrip(b"\0")) for row in codes[starts])
         numbers = [days.setdefault(text, len(days)) for text in texts]
         runs.append((rows, numbers, np.diff(starts, append=len(codes))))
-    midnights = _midnights([*days], in_utc, near)
+    midnights = _midnights([*days], near)
     for rows, numbers, lengths in runs:
         day, clock = np.repeat(midnights[numbers], lengths), times[rows]
         times[rows] = np.where(np.minimum(day, clock) == NO_TIME, NO_TIME, day + clock)
@@ -188,15 +188,14 @@ def _instants(cells: Array, in_minutes: bool, in_utc: bool, near: int | None = N
 
 # %% ../../nbs/library/io/02_timestamps.ipynb #052904d0
 WRAPPED = 0.9  # of a day: a clock that falls back by more has passed midnight
-_IN_MINUTES = re.compile(r"\d+:\d\d[.,]\d+")
 
 
 def _is_bare(cells: Array) -> bool:
     return cells.dtype.kind == "m" or bool(re.match(r"\d+:", _text(cells[0])))
 
 
-def _checked(table: Table, k: int, in_utc: bool, in_minutes: bool = False) -> Array:
-    instants = _instants(cells := table.columns[k].cells, in_minutes, in_utc)
+def _checked(table: Table, k: int) -> Array:
+    instants = _instants(cells := table.columns[k].cells)
     if (bad := instants == NO_TIME).any():
         row, cell = table.rows(k)[bad.argmax()], _text(cells[bad.argmax()])
         raise ValueError(
@@ -205,21 +204,20 @@ def _checked(table: Table, k: int, in_utc: bool, in_minutes: bool = False) -> Ar
     return instants
 
 
-def instants(table: Table, k: int, beside: int | None = None, *, in_utc: bool = True) -> Array:
+def instants(table: Table, k: int, beside: int | None = None) -> Array:
     """Column k in nanoseconds. The column `beside` it may hold its date, or its time of day."""
     cells = table.columns[k].cells
     if beside is not None and _is_bare(table.columns[beside].cells) != _is_bare(cells):
         dated, bare = (beside, k) if _is_bare(cells) else (k, beside)
-        times = _checked(table, dated, in_utc)
-        return times if np.any(times % DAY) else times + _checked(table, bare, in_utc)
+        times = _checked(table, dated)
+        return times if np.any(times % DAY) else times + _checked(table, bare)
     if re.fullmatch(r"\d+:\d\d", first := _text(cells[0])):
         raise ValueError(
             f"The time {first!r} may be hours and minutes, or minutes and seconds. Pass "
             f"{option('time', False)} to ignore the time column, and give the sample time as "
             f"{option('dt', ...)}."
         )
-    in_minutes = bool(_IN_MINUTES.fullmatch(first))
-    times, turn = _checked(table, k, in_utc, in_minutes), HOUR if in_minutes else DAY
+    times, turn = _checked(table, k), HOUR if _IN_MINUTES.fullmatch(first) else DAY
     if _is_bare(cells):
         times[1:] += turn * np.cumsum(np.diff(times) < -WRAPPED * turn)
     return times
@@ -227,5 +225,5 @@ def instants(table: Table, k: int, beside: int | None = None, *, in_utc: bool = 
 
 def one_instant(text: str, near: int | None = None) -> int | None:
     """A lone stamp in nanoseconds. Of two ways to read its date, the one `near` a time is taken."""
-    (found,) = _instants(np.array([text], object), bool(_IN_MINUTES.fullmatch(text)), True, near)
+    (found,) = _instants(np.array([text], object), near)
     return None if found == NO_TIME else int(found)

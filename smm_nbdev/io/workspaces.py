@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['AN_OBJECT', 'LONGEST_NAME', 'MAT_HEADER', 'VARIABLE_HEADER', 'COMPRESSED', 'SPARSE', 'OPAQUE', 'SMALL_STRUCT',
-           'Unread', 'Variable', 'Leaf', 'workspace_table', 'read_numpy', 'read_matlab']
+           'Variable', 'Leaf', 'workspace_table', 'read_numpy', 'read_matlab']
 
 # %% ../../nbs/library/io/06_workspaces.ipynb #7356075e
 import io
@@ -21,19 +21,14 @@ import numpy as np
 
 from ..core.arguments import Array
 from ..core.errors import printable
+from ..data.names import is_kind, is_rate
 from .sources import Source
-from .tables import Column, Home, Refusal, Stored, Table, TimeBase, check_shape
+from .tables import Column, Home, Refusal, Table, TimeBase, check_shape
 
 if TYPE_CHECKING:
     import h5py
 
 # %% ../../nbs/library/io/06_workspaces.ipynb #bf9439ff
-class Unread(NamedTuple):
-    """Stands for a variable that cannot be read."""
-
-    reason: str
-
-
 class Variable(NamedTuple):
     """An array that may still be in its file."""
 
@@ -42,18 +37,18 @@ class Variable(NamedTuple):
     load: Callable[[], Array]
 
 
-def _checked(name: str, variable: Variable) -> Variable | Unread:
+def _checked(name: str, variable: Variable) -> Variable | Refusal:
     """The variable without its sides of length 1, or the reason why it is no table."""
     name, sides = name or "The array", tuple(n for n in variable.shape if n != 1)
     if len(sides) > 2:
-        return Unread(
+        return Refusal(
             f"{name} has shape {variable.shape}, which is not a table. Load it yourself, and pass "
             "its slices to estimate as a list of experiments."
         )
     try:
         check_shape(max(sides, default=1), math.prod(sorted(sides)[:-1]), name)
     except Refusal as error:
-        return Unread(str(error))
+        return error
     return variable._replace(shape=sides)
 
 
@@ -62,12 +57,12 @@ def _now(load: Callable[[], object]) -> object:
     try:
         return load()
     except Refusal as error:
-        return Unread(str(error))
+        return error
 
 # %% ../../nbs/library/io/06_workspaces.ipynb #153c64ec
 class Leaf(NamedTuple):
     path: Home
-    value: Variable | Unread
+    value: Variable | Refusal
     title: str = ""
 
     @property
@@ -103,7 +98,7 @@ def _leaves(value: object, path: Home = (), title: str = "") -> Iterator[Leaf]:
         for key, item in value.items():
             own = _title(value, path) if key in ("values", "Data") else ""
             yield from _leaves(item, (*path, key) if key else path, own)
-    elif isinstance(value, Unread):
+    elif isinstance(value, Refusal):
         yield Leaf(path, value)
     elif isinstance(value, list):
         for k, item in enumerate(value, 1):
@@ -112,13 +107,6 @@ def _leaves(value: object, path: Home = (), title: str = "") -> Iterator[Leaf]:
         yield Leaf(path, _checked(".".join(path), value), title)
 
 # %% ../../nbs/library/io/06_workspaces.ipynb #46a44739
-_STEP_NAME = re.compile(
-    r"dt|t_?s|[tx]_?inc|tinterval|"
-    r"sampl(e|ing)_?(time|period|interval)|(?P<rate>f_?s|sampl(e|ing)_?(rate|freq(uency)?))",
-    re.IGNORECASE,
-)
-
-
 def _stem_and_home(path: Home, paths: set[Home]) -> tuple[str, Home]:
     *home, name = path or ("",)
     stems = "(?P<stem>time|[Tt]s|dt|[Ff]s|[uyt])"
@@ -133,36 +121,39 @@ def _stem_and_home(path: Home, paths: set[Home]) -> tuple[str, Home]:
 def _columns(leaf: Leaf, variable: Variable, stem: str, home: Home) -> Iterator[Column]:
     names = [leaf.title, leaf.name, *leaf.path[-1:], stem if stem in ("t", "time") else ""]
     labels, shape = list(dict.fromkeys(filter(None, names))), variable.shape
+    N = max(shape)
 
     def channel(k: int) -> Array:
         array = variable.load().reshape(shape[0], -1)
-        return array[:, k] if shape[0] == max(shape) else array[k]
+        return array[:, k] if shape[0] == N else array[k]
 
-    for k in range(math.prod(shape) // max(shape)):
+    for k in range(math.prod(shape) // N):
         numbered = [f"{label}[{k}]" for label in labels if len(shape) > 1]
-        cells = Stored(np.zeros(1, variable.dtype), max(shape), partial(channel, k))
-        yield Column(numbered[:1] + labels + numbered[1:], cells, home)
+        own = numbered[:1] + labels + numbered[1:]
+        yield Column(own, np.zeros(1, variable.dtype), home, load=partial(channel, k), stored=N)
+
+
+def _step(scalar: Array) -> float | None:
+    return float(scalar.item()) if scalar.dtype.kind in "iuf" and 0 < scalar < np.inf else None
 
 
 def workspace_table(tree: Mapping[str, object], ordered: bool) -> Table:
     """The vectors and matrices in `tree`, the longest first. Time runs along the longer axis."""
-    leaves, lengths = list(_leaves(tree)), []
+    leaves = list(_leaves(tree))
     columns, declared, paths = list[Column](), list[TimeBase](), {leaf.path for leaf in leaves}
-    unread = tuple(dict.fromkeys(x.value.reason for x in leaves if isinstance(x.value, Unread)))
+    unread = tuple(dict.fromkeys(str(x.value) for x in leaves if isinstance(x.value, Refusal)))
     for leaf in leaves:
         stem, home = _stem_and_home(leaf.path, paths)
-        if isinstance(leaf.value, Unread):
+        if isinstance(leaf.value, Refusal):
             continue
         if leaf.value.shape:
             columns += _columns(leaf, leaf.value, stem, home)
-            lengths.append(max(leaf.value.shape))
-        elif (key := _STEP_NAME.fullmatch(stem)) and (x := leaf.value.load()).dtype.kind in "iuf":
-            step = float(x.item())
-            if 0 < step < np.inf:
-                declared.append(TimeBase(leaf.name, 1 / step if key["rate"] else step, home=home))
+        elif is_kind(stem, "step") and (step := _step(leaf.value.load())):
+            declared.append(TimeBase(leaf.name, 1 / step if is_rate(stem) else step, home=home))
     if not columns:
         nothing = "The file holds no arrays of numbers. Save u and y as plain arrays."
         raise ValueError(printable(" ".join(unread)) or nothing)
+    lengths = [max(x.value.shape, default=0) for x in leaves if isinstance(x.value, Variable)]
     check_shape(N := max(lengths), lengths.count(N))
     longest = [column for column in columns if column.length == N]
     shorter = [column._replace(is_extra=True) for column in columns if column.length < N]
@@ -177,7 +168,7 @@ def _array(source: Source, name: str, open_file: Callable[[], IO[bytes]]) -> obj
         read_header = npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0
         shape, _, kind = read_header(file)
     if kind.hasobject:
-        return Unread(
+        return Refusal(
             f"{name or 'The file'} holds pickled objects, which are never loaded because they can "
             "run code. Save the data as plain arrays of numbers."
         )
@@ -203,14 +194,12 @@ def read_numpy(source: Source) -> Table:
     return workspace_table(tree, ordered=True)
 
 # %% ../../nbs/library/io/06_workspaces.ipynb #aa78c17d
-AN_OBJECT = Unread(
+AN_OBJECT = Refusal(
     "The file also holds MATLAB objects, such as a table, timeseries or iddata, which cannot be "
     "read. Save their data as plain arrays or structs."
 )
 LONGEST_NAME = 1000  # characters; a longer text names no signal
 _NO_SIGNALS = "char", "string", "function", "function_handle", "sparse"
-
-
 MAT_HEADER, VARIABLE_HEADER = 128, 1024  # bytes; the second is ample for a shape and a name
 COMPRESSED, SPARSE, OPAQUE = 15, 5, 17  # MATLAB's codes for a type of element and two classes
 SMALL_STRUCT = 10_000_000  # bytes; it is always opened, since it may hold a time or a step
@@ -280,9 +269,7 @@ def _group(group: "h5py.Group", prefix: str, source: Source) -> object:
     import h5py
 
     own = [key for key in group if isinstance(group.get(key, getlink=True), h5py.HardLink)]
-    fields = {
-        key: _node(group[key], prefix + key, source) for key in own if not key.startswith("#")
-    }
+    fields = {key: _node(group[key], prefix + key, source) for key in own if key[0] != "#"}
     lists = [x for key, x in fields.items() if isinstance(x, list) and not _class_of(group[key])]
     if prefix and fields and len(lists) == len(fields):
         return [dict(zip(fields, values)) for values in zip(*lists)]
@@ -304,19 +291,16 @@ def _node(node: "h5py.HLObject", name: str, source: Source) -> object:
     if isinstance(node, h5py.Group):
         return _group(node, name + ".", source)
     if node.external or node.is_virtual:
-        return Unread(
-            f"{name} is a link to another file, and links are not followed. Save its data in this "
-            "file."
-        )
+        link = f"{name} is a link to another file, and links are not followed"
+        return Refusal(f"{link}. Save its data in this file.")
     load = source.deferred(name, node.size * node.dtype.itemsize, lambda: np.asarray(node[()]).T)
     if h5py.check_ref_dtype(node.dtype):
         return _now(lambda: [_node(node.file[x], name, source) for x in load().ravel(order="F")])
+    shape = node.shape[::-1]
     if node.dtype.names == ("real", "imag"):
-        return Variable(
-            node.shape[::-1], np.dtype(complex), lambda: load()["real"] + 1j * load()["imag"]
-        )
+        return Variable(shape, np.dtype(complex), lambda: load()["real"] + 1j * load()["imag"])
     is_needed = node.size == 1 or node.dtype.names  # a scalar may be one sample of a struct array
-    return _now(load) if is_needed else Variable(node.shape[::-1], node.dtype, load)
+    return _now(load) if is_needed else Variable(shape, node.dtype, load)
 
 
 def read_matlab(source: Source) -> Table:
