@@ -51,10 +51,9 @@ def test_auto_predicts_as_well_as_its_rivals(name):
     u, y, k = record.u, record.y, int(0.7 * len(record.u))
     for method in ("auto", "ls", "kernel", "smm"):
         with collecting():
-            h = smm.estimate(
-                u[:k], y[:k], 100, method=method, offset=None if method == "auto" else True
-            ).h
-        scores[method] = 100 * (1 - (y - np.convolve(u, h)[: len(u)])[k:].std() / y[k:].std())
+            offset = None if method == "auto" else True
+            predicted = smm.estimate(u[:k], y[:k], 100, method=method, offset=offset).predict(u)
+        scores[method] = 100 * (1 - (y - predicted)[k:].std() / y[k:].std())
     assert scores["auto"] > max(scores.values()) - 1
 
 

@@ -197,6 +197,8 @@ def test_channels_by_name_or_position_and_clear_refusals():
     found = heard(record)[0]
     model = found.process_model("y", input=1, form="first order")
     assert model.channels == "b -> y" and agrees(model, TRUTH)
+    alone = heard(U, Y)[0].process_model(form="first order")
+    assert numbers(model.std) == pytest.approx(numbers(alone.std), rel=0.3)
     for arguments, message in [
         ({"output": 2}, "no output 2.*0: 'x', 1: 'y'"),
         ({"input": "z"}, "no input 'z'"),

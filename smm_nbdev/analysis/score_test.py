@@ -21,6 +21,7 @@ from .alternatives import Alternative, Fault, alternatives
 from .excerpt import Excerpt
 from ..core.arguments import Array, Indices, Mask
 from ..core.runtime import tick
+from ..data.miso import least_noise
 from ..models.noise import NoiseModel
 from ..models.transfer import inverse_filter
 from ..stats.diagnostics import DECISIVE
@@ -250,7 +251,9 @@ class ScoreTest:
         effect = np.interp(rows, rows[excerpt.known], plain.remainder(effect))
         i = int(excerpt.swings.argmax()) if alternative.input is None else alternative.input
         swing = max(excerpt.swings[i], WEAK_INPUT * excerpt.swings.max())
-        if (distortion := float(excerpt.swing(effect) / swing)) < LEAST_DISTORTION:
+        distortion = float(excerpt.swing(effect) / swing)
+        measured = (excerpt.log.fitted + excerpt.log.e)[excerpt.known] / swing
+        if distortion < max(LEAST_DISTORTION, least_noise(measured) ** 0.5):  # or only rounding
             return None
         rivals = [x.alternative.kind for x in others if x.score > best.score - TIE]
         rivals = [kind for kind in rivals if kind != alternative.kind]

@@ -267,10 +267,13 @@ FURTHEST = 2.0  # samples: enough to smooth over the kinks
 def output_slopes(fit: ProcessFit, reach: float = NUDGE) -> Array:
     """Central differences of the output. That by the dead time spans `reach` either way."""
     plant, equations = fit.plant, fit.equations
-    low, columns = equations.bounds(plant)[0], []
+    low, b, columns = equations.bounds(plant)[0], fit.point.b.copy(), []
+    transient = equations.regressors(plant)[:, 1:] @ b[1:]
+    if equations.pair.others and np.ptp(transient) > np.ptp(equations.data.y):
+        b[1:] = 0  # it only cancels the transient of another input, which has the same pole
     for nudge in np.diag([reach] + [NUDGE] * len(plant.parameters)):
         ends = np.maximum(plant.values - nudge, low), plant.values + nudge
-        before, after = (equations.regressors(type(plant)(x)) @ fit.point.b for x in ends)
+        before, after = (equations.regressors(type(plant)(x)) @ b for x in ends)
         columns.append((after - before) / np.sum(ends[1] - ends[0]))
     return np.column_stack(columns)
 

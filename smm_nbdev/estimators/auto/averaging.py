@@ -176,18 +176,21 @@ def cross_validated(data: MisoData, candidates: list[Candidate], feedback: bool 
     unknown = _unknown_past(data, best_one_step(candidates))
     errors = [_held_out_errors(data, candidates[k], unknown) for k in leaders]
     squares = np.array([e @ e for e in errors]) + EXACT
+    structures = np.array([candidates[k].structure for k in leaders])
+    is_biased = feedback & np.isin(structures, [FIR, OUTPUT_ERROR])
+    share = squares[structures == ARX].min(initial=np.inf) / (len(errors[0]) * data.y.var())
+    squares[is_biased] /= max(1 - share, EXACT)
     # The winner's errors may look independent only because it has fitted the slow part by luck.
     winners = errors[squares.argmin()], errors[scores[leaders].argmin()]
     count = min(map(effective_size, winners))
 
     combined = np.empty(len(candidates))
-    for rows, leader, square in zip(groups, leaders, squares):
+    for rows, leader, square, biased in zip(groups, leaders, squares, is_biased):
         behind = min(criteria[leader] - criteria.min(), DECISIVE) + candidates[leader].price
         # A structure gains nothing by its number of candidates.
         within = scores[rows] - scores[leader] if len(rows) > 1 else np.zeros(1)
         crowd = TEMPERATURE * np.log(np.exp(-within / TEMPERATURE).sum())
-        behind += DECISIVE * (feedback and candidates[leader].structure in (FIR, OUTPUT_ERROR))
-        combined[rows] = behind + count * np.log(square) + within + crowd
+        combined[rows] = behind + DECISIVE * biased + count * np.log(square) + within + crowd
     return combined
 
 # %% ../../../nbs/library/estimators/auto/05_averaging.ipynb #76f6853f
@@ -245,7 +248,13 @@ def weigh(
     sound = [candidates[k] for k in kept]
     combined[kept] = cross_validated(data, sound, feedback) if cross_validate else scores[kept]
     alike = ending_alike(candidates, combined)
-    return shares(np.where(alike, combined, np.inf)), shares(np.where(alike, scores, np.inf))
+    # The error bars keep what cross-validation has overruled, unless only one of them integrates.
+    rivals, integrates = (
+        ending_alike(candidates, scores),
+        np.array([c.integrates for c in candidates]),
+    )
+    credible = rivals if integrates[rivals].any() == integrates[alike].any() else alike
+    return shares(np.where(alike, combined, np.inf)), shares(np.where(credible, scores, np.inf))
 
 # %% ../../../nbs/library/estimators/auto/05_averaging.ipynb #2b6b3cc0
 INFLATION = 0.1  # of the variance of a fit with no smoothness, and of one with no order, is added
