@@ -108,7 +108,7 @@ def trust_facts(checks: Checks, beside_warnings: bool = False) -> Facts:
     facts = [
         ("trust", f"{checks.trust}: {checks.reasons(beside_warnings)}"),
         ("what to do", " ".join(advice)),
-        *((x.name, x.finding) for x in checks.remarks),
+        *((x.name, x.finding.removeprefix(f"{x.name} was ")) for x in checks.remarks),
     ]
     return _filled(facts)
 
