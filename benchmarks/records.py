@@ -17,7 +17,12 @@ from scipy.io import loadmat
 import smm_nbdev as smm
 from smm_nbdev.core.errors import collecting
 
-WARNINGS = {"left out": "outliers", "too poor": "poor excitation", "unstable": "unstable"}
+WARNINGS = {
+    "left out": "outliers",
+    "too poor": "poor excitation",
+    "unstable": "unstable",
+    "not linear": "nonlinear",
+}
 SIPPY = ["subspace", "ARX", "ARMAX", "output error"] if find_spec("sippy_unipi") else []
 
 

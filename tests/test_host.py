@@ -129,7 +129,7 @@ def test_wsl_runs_the_linux_solver(monkeypatch):
 def test_the_bar_shows_during_one_long_step(job, monkeypatch, capsys):
     from gekko import GEKKO
 
-    owner, name = (GEKKO, "solve") if job == "designing" else (records, "frame_table")
+    owner, name = (GEKKO, "solve") if job == "designing" else (records, "open_table")
     step, seen = getattr(owner, name), []
 
     def slow(*arguments, **options):

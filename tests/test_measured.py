@@ -113,3 +113,10 @@ def test_the_command_agrees_with_a_curve_fit_on_the_heater(capsys):
         pairs = np.array(re.findall(rf"{label} +(\S+) ± (\S+)", printed), float)
         assert len(pairs) == 1
         assert all(abs(value - theirs) < error < 0.25 * value for value, error in pairs)
+
+
+def test_the_tanks_are_found_to_be_nonlinear():
+    file = Path(os.environ["SMM_DATA_DIR"], "cascaded_tanks.csv")
+    u, y = np.loadtxt(file, delimiter=",", skiprows=1, usecols=(0, 2), unpack=True)
+    with collecting():
+        assert smm.estimate(u, y).checks["linearity"].passed is False

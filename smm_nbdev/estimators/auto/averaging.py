@@ -190,7 +190,9 @@ def cross_validated(data: MisoData, candidates: list[Candidate], feedback: bool 
         # A structure gains nothing by its number of candidates.
         within = scores[rows] - scores[leader] if len(rows) > 1 else np.zeros(1)
         crowd = TEMPERATURE * np.log(np.exp(-within / TEMPERATURE).sum())
-        combined[rows] = behind + DECISIVE * biased + count * np.log(square) + within + crowd
+        combined[rows] = (
+            behind + DECISIVE * biased * data.first_lag + count * np.log(square) + within + crowd
+        )
     return combined
 
 # %% ../../../nbs/library/estimators/auto/05_averaging.ipynb #76f6853f
