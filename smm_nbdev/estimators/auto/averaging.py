@@ -190,9 +190,8 @@ def cross_validated(data: MisoData, candidates: list[Candidate], feedback: bool 
         # A structure gains nothing by its number of candidates.
         within = scores[rows] - scores[leader] if len(rows) > 1 else np.zeros(1)
         crowd = TEMPERATURE * np.log(np.exp(-within / TEMPERATURE).sum())
-        combined[rows] = (
-            behind + DECISIVE * biased * data.first_lag + count * np.log(square) + within + crowd
-        )
+        behind += DECISIVE if biased and data.first_lag else 0  # a controller is established
+        combined[rows] = behind + count * np.log(square) + within + crowd
     return combined
 
 # %% ../../../nbs/library/estimators/auto/05_averaging.ipynb #76f6853f
@@ -251,10 +250,8 @@ def weigh(
     combined[kept] = cross_validated(data, sound, feedback) if cross_validate else scores[kept]
     alike = ending_alike(candidates, combined)
     # The error bars keep what cross-validation has overruled, unless only one of them integrates.
-    rivals, integrates = (
-        ending_alike(candidates, scores),
-        np.array([c.integrates for c in candidates]),
-    )
+    rivals = ending_alike(candidates, scores)
+    integrates = np.array([candidate.integrates for candidate in candidates])
     credible = rivals if integrates[rivals].any() == integrates[alike].any() else alike
     return shares(np.where(alike, combined, np.inf)), shares(np.where(credible, scores, np.inf))
 
