@@ -12,7 +12,15 @@ from records import ours, records
 from troubles import FIRST_SEED, lag_log, outcome
 
 import smm_nbdev as smm
-from smm_nbdev.estimators.auto.averaging import ARX, BOX_JENKINS, FIR, OUTPUT_ERROR, average, weigh
+from smm_nbdev.estimators.auto.averaging import (
+    ARX,
+    BOX_JENKINS,
+    FIR,
+    OUTPUT_ERROR,
+    average,
+    shares,
+    weigh,
+)
 from smm_nbdev.estimators.auto.search import search as order_search
 from smm_nbdev.studies.bank import TroubledCase, troubled_case
 
@@ -40,6 +48,15 @@ def without(structure):
     }
 
 
+def temperature(value):
+    """A default argument keeps the value that it had at import, so it is changed as well."""
+    module = "estimators.auto.averaging"
+    return {
+        f"{module}.TEMPERATURE": value,
+        f"{module}.shares": lambda scores, temperature=value: shares(scores, temperature),
+    }
+
+
 CHANGES = {
     "nothing": {},
     **{
@@ -51,8 +68,8 @@ CHANGES = {
     "no inflation of the error bars": {"estimators.auto.averaging.INFLATION": 0},
     "no test for outliers": {"stats.outliers.OUTLYING": 1e9},
     "no search for a controller": {"stats.diagnostics.TIGHT": 0},
-    "`TEMPERATURE` 2": {"estimators.auto.averaging.TEMPERATURE": 2},
-    "`TEMPERATURE` 32": {"estimators.auto.averaging.TEMPERATURE": 32},
+    "`TEMPERATURE` 2": temperature(2),
+    "`TEMPERATURE` 32": temperature(32),
     "`PENALTY` 1": {"estimators.auto.averaging.PENALTY": 1},
     "`PENALTY` 4": {"estimators.auto.averaging.PENALTY": 4},
     "`DECISIVE` 5": {"estimators.auto.averaging.DECISIVE": 5},
